@@ -53,6 +53,8 @@ type Stimulus struct {
 	Reflection bool `json:"reflection,omitempty"`
 	// Reverse asks for S12 and S22 too. An analyser that cannot drive port 2 leaves them out.
 	Reverse bool `json:"reverse,omitempty"`
+	// ReceivePort is the port whose transmission from port 1 fills Trace.S21. Zero means port 2.
+	ReceivePort int `json:"receive_port,omitempty"`
 	// Raw asks for data without the instrument's own correction, where the driver
 	// can get it without altering the user's calibration. Trace.Correction tells the outcome.
 	Raw bool `json:"raw,omitempty"`

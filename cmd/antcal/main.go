@@ -1,0 +1,116 @@
+// Antcal calibrates antennas from a terminal.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+
+	"antcal/model/view"
+)
+
+// The exit statuses.
+const (
+	exitDone             = 0
+	exitFailed           = 1
+	exitBadInput         = 2
+	exitOutsideTolerance = 3
+)
+
+// version is set by the release build.
+var version string
+
+// Each command's file adds itself here.
+var (
+	commands  []func() *cobra.Command
+	openHome  func(cmd *cobra.Command) error
+	rootFlags func(cmd *cobra.Command)
+)
+
+var errOutsideTolerance = errors.New("FAIL: outside the tolerance")
+
+// usageError is a wrong call.
+type usageError struct{ error }
+
+func (usageError) BadInput() {}
+
+func usageErrorf(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+func main() { os.Exit(execute(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }
+
+func execute(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := newRootCommand()
+	root.SetArgs(args)
+	root.SetIn(stdin)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	// Whatever cobra refuses before a command starts is a wrong call.
+	started := false
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
+		started = err == nil
+		return err
+	}
+	cmd, err := root.ExecuteC()
+	if err == nil {
+		return exitDone
+	}
+	_, _ = fmt.Fprintln(stderr, "antcal:", view.CleanLines(err.Error()))
+	var badInput interface{ BadInput() }
+	switch {
+	case !started:
+		_, _ = fmt.Fprintf(stderr, "usage: %s\nsee %s --help\n", cmd.UseLine(), cmd.CommandPath())
+		return exitBadInput
+	case errors.Is(err, errOutsideTolerance):
+		return exitOutsideTolerance
+	case errors.As(err, &badInput):
+		return exitBadInput
+	}
+	return exitFailed
+}
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "antcal",
+		Short: "Calibrate antennas from a terminal",
+		Long: `antcal calibrates antennas: it drives the analyser and the positioners, and gives
+gain, antenna factor or pattern with an uncertainty.
+
+With no command it opens the home screen, where Enter tries a calibration on the
+simulated bench.
+
+Exit status: 0 done, 1 failed, 2 wrong call or input, 3 measured but outside its tolerance.`,
+		Version:       programVersion(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if openHome == nil {
+				return cmd.Help()
+			}
+			return openHome(cmd)
+		},
+	}
+	root.SetVersionTemplate("antcal {{.Version}}\n")
+	if rootFlags != nil {
+		rootFlags(root)
+	}
+	for _, newCommand := range commands {
+		root.AddCommand(newCommand())
+	}
+	return root
+}
+
+// programVersion is the release's number, or else what the Go tool recorded of the source.
+func programVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "0.1.0"
+}

@@ -1,0 +1,69 @@
+package config
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+)
+
+// maxFileBytes leaves room for tens of thousands of [[data]] entries.
+const maxFileBytes = 4 << 20
+
+// ReadFile returns the text of a job or a bench file as UTF-8 with plain line
+// ends, however an editor saved it.
+func ReadFile(path string) ([]byte, error) {
+	refuse := func(format string, args ...any) ([]byte, error) {
+		return nil, &Error{File: path, Problem: fmt.Sprintf(format, args...)}
+	}
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return refuse("no such file; check the path")
+	case err == nil && info.IsDir():
+		return refuse("is a folder; name a .toml file in it")
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return refuse("cannot be opened: %v", errors.Unwrap(err))
+	}
+	defer func() { _ = file.Close() }()
+	data, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1))
+	switch {
+	case err != nil:
+		return refuse("cannot be read: %v", errors.Unwrap(err))
+	case len(data) > maxFileBytes:
+		return refuse("is larger than %d MB, the limit for a job or a bench file; name data files in [[data]] entries", maxFileBytes>>20)
+	}
+	return plainText(data), nil
+}
+
+var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+
+func plainText(data []byte) []byte {
+	var from encoding.Encoding
+	switch {
+	case bytes.HasPrefix(data, []byte{0xFF, 0xFE}), len(data) > 1 && data[0] != 0 && data[1] == 0:
+		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case bytes.HasPrefix(data, []byte{0xFE, 0xFF}), len(data) > 1 && data[0] == 0 && data[1] != 0:
+		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	case !utf8.Valid(data):
+		from = charmap.Windows1252
+	}
+	if from != nil {
+		if decoded, err := from.NewDecoder().Bytes(data); err == nil {
+			data = decoded
+		}
+	}
+	// Old Windows editors end a file with Ctrl-Z.
+	text := strings.TrimSuffix(strings.TrimPrefix(string(data), "\uFEFF"), "\x1a")
+	return []byte(lineEnds.Replace(text))
+}

@@ -1,0 +1,238 @@
+package scpi
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"antcal/instruments"
+	"antcal/instruments/internal/link"
+	"antcal/instruments/internal/span"
+)
+
+type analyzer struct {
+	*Session
+	dialect Dialect
+	panel   panel
+	// noCorrectionQuery is true once the instrument has refused that query.
+	noCorrectionQuery bool
+}
+
+// NewAnalyzer drives channel 1 of a network analyser.
+func NewAnalyzer(s *Session, d Dialect) instruments.Analyzer {
+	s.identity.Driver = d.Name
+	return span.Analyzer(&analyzer{Session: s, dialect: d, panel: panel{}})
+}
+
+func (a *analyzer) Limits() span.Limits {
+	limits := a.dialect.limits
+	limits.Averages = a.dialect.averageCounts != nil
+	limits.Reverses = true
+	return limits
+}
+
+func (a *analyzer) Halt(ctx context.Context) error {
+	if a.dialect.output == "" {
+		return nil
+	}
+	delete(a.panel, a.dialect.output)
+	return a.switchOff(ctx, a.dialect.output)
+}
+
+func (a *analyzer) Sweep(ctx context.Context, s instruments.Stimulus) (instruments.Trace, error) {
+	var trace instruments.Trace
+	err := a.panel.do(ctx, a.Session, func() error {
+		wanted := span.Wanted(s, &trace)
+		// An instrument that shows one parameter at a time sweeps once for each.
+		perSweep := len(wanted)
+		if a.dialect.oneTrace {
+			perSweep = 1
+		}
+		for group := range slices.Chunk(wanted, perSweep) {
+			if err := a.measure(ctx, s, group); err != nil {
+				return err
+			}
+		}
+		var err error
+		if trace.FrequencyHz, err = a.array(ctx, a.dialect.axis, a.dialect.text); err != nil {
+			return err
+		}
+		if err = a.checkErrors(ctx); err != nil {
+			return err
+		}
+		trace.Correction, err = a.correction(ctx, s)
+		return err
+	})
+	return trace, err
+}
+
+func (a *analyzer) measure(ctx context.Context, s instruments.Stimulus, wanted []span.Parameter) error {
+	// Errors made at the front panel since the last sweep are not ours.
+	if err := a.Send(ctx, "*CLS"); err != nil {
+		return err
+	}
+	if err := a.panel.ensure(ctx, a.Session, a.dialect.setup, a.settings(s, wanted)); err != nil {
+		return err
+	}
+	if a.dialect.catalogue != "" {
+		if err := a.nameTraces(ctx, wanted); err != nil {
+			return err
+		}
+	}
+	if err := a.trigger(ctx, s); err != nil {
+		return err
+	}
+	read := a.dialect.read
+	if s.Raw && a.dialect.readRaw != "" {
+		read = a.dialect.readRaw
+	}
+	for i, p := range wanted {
+		if err := a.Send(ctx, expand(a.dialect.choose, i, p.Name)); err != nil {
+			return err
+		}
+		numbers, err := a.array(ctx, expand(read, i, p.Name), a.dialect.text)
+		if err != nil {
+			return err
+		}
+		if *p.Values, err = span.Complex(numbers); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// tracePrefix starts the names of our traces, which keeps them apart from the user's.
+const tracePrefix = "ANTCAL_"
+
+// expand fills in a command for the trace with the given index.
+func expand(command string, index int, parameter string) string {
+	command = strings.ReplaceAll(command, "{n}", strconv.Itoa(index+1))
+	command = strings.ReplaceAll(command, "{name}", tracePrefix+parameter)
+	return strings.ReplaceAll(command, "{s}", parameter)
+}
+
+func (a *analyzer) settings(s instruments.Stimulus, wanted []span.Parameter) []setting {
+	d := a.dialect
+	settings := append(slices.Clone(d.modes),
+		frequency(d.sense+":FREQ:STAR", "start frequency", s.StartHz),
+		frequency(d.sense+":FREQ:STOP", "stop frequency", s.StopHz),
+		near(d.sense+":SWE:POIN", "number of points", float64(s.Points), 0),
+		toggle(d.averaging, s.Averages > 1),
+	)
+	for _, header := range d.averageCounts {
+		settings = append(settings, near(header, "number of averages", float64(s.Averages), 0))
+	}
+	if s.BandwidthHz > 0 {
+		settings = append(settings, bandwidth(d.sense+":BWID", s.BandwidthHz))
+	}
+	if s.SetPower {
+		settings = append(settings, power(d.power, s.PowerDBm))
+	}
+	if d.parameter != "" {
+		settings = append(settings, near(d.traceCount, "number of traces", float64(len(wanted)), 0))
+		for i, p := range wanted {
+			settings = append(settings, toggle(expand(d.show, i, p.Name), true),
+				keyword(expand(d.parameter, i, p.Name), expand(d.parameterValue, i, p.Name)))
+		}
+	}
+	// RF comes on last, once the power and the band are those asked for.
+	return append(settings, toggle(d.output, true))
+}
+
+// nameTraces leaves the instrument with exactly the wanted traces of ours, and the user's own.
+func (a *analyzer) nameTraces(ctx context.Context, wanted []span.Parameter) error {
+	reply, err := a.Query(ctx, a.dialect.catalogue)
+	if err != nil {
+		return err
+	}
+	listed := map[string]string{}
+	for pair := range slices.Chunk(strings.Split(strings.ToUpper(strings.Trim(reply, `"'`)), ","), 2) {
+		listed[pair[0]] = strings.ReplaceAll(pair[len(pair)-1], "_", "")
+	}
+	var commands []string
+	for i, p := range wanted {
+		measured, exists := listed[tracePrefix+p.Name]
+		delete(listed, tracePrefix+p.Name)
+		if exists && measured != p.Name {
+			commands = append(commands, expand(a.dialect.remove, i, p.Name))
+		}
+		if measured != p.Name {
+			commands = append(commands, expand(a.dialect.define, i, p.Name))
+		}
+	}
+	// The names to delete are built here, so that none of the instrument's text becomes a command.
+	for _, parameter := range []string{"S11", "S21", "S12", "S22", "S31", "S13", "S33", "S41", "S14", "S44"} {
+		if _, exists := listed[tracePrefix+parameter]; exists {
+			commands = append(commands, expand(a.dialect.remove, 0, parameter))
+		}
+	}
+	for _, command := range commands {
+		if err := a.Send(ctx, command); err != nil {
+			return err
+		}
+		if err := a.checkErrors(ctx); err != nil {
+			return fmt.Errorf("%s: %w", command, err)
+		}
+	}
+	return nil
+}
+
+// trigger starts a sweep and waits for its end.
+func (a *analyzer) trigger(ctx context.Context, s instruments.Stimulus) error {
+	d := a.dialect
+	seconds, err := a.number(ctx, d.sense+":SWE:TIME?")
+	if err != nil {
+		return err
+	}
+	// A full correction drives every port, whichever parameters are wanted.
+	allowed := allowance(seconds * float64(s.ReceivePort*s.Averages))
+	commands := []string{d.trigger}
+	if s.Averages > 1 {
+		commands = []string{d.sense + ":AVER:CLE", d.triggerAverages}
+	}
+	if err := a.Send(ctx, commands...); err != nil {
+		return err
+	}
+	if d.held != "" {
+		err = link.Poll(ctx, allowed+a.link.Timeout(), func() (bool, error) {
+			mode, err := a.Query(ctx, d.held)
+			return mode == "HOLD", err
+		})
+	}
+	if err == nil {
+		err = a.complete(ctx, allowed)
+	}
+	if err == nil {
+		err = a.checkErrors(ctx)
+	}
+	return err
+}
+
+// correction asks whether the sweep was corrected. Not every model is known to
+// have the query, so one that refuses it is not asked again.
+func (a *analyzer) correction(ctx context.Context, s instruments.Stimulus) (instruments.Correction, error) {
+	if s.Raw && a.dialect.readRaw != "" {
+		return instruments.CorrectionOff, nil
+	}
+	if a.noCorrectionQuery {
+		return instruments.CorrectionUnknown, nil
+	}
+	state, err := a.number(ctx, a.dialect.correction)
+	if errors.Is(err, link.ErrTimeout) && a.resync(ctx) == nil && errors.Is(a.checkErrors(ctx), errRefused) {
+		a.noCorrectionQuery = true
+		return instruments.CorrectionUnknown, nil
+	}
+	if err != nil || state == 0 {
+		return instruments.CorrectionOff, err
+	}
+	if a.dialect.correctionLabel != "" {
+		label, err := a.Query(ctx, a.dialect.correctionLabel)
+		if err != nil || strings.Contains(strings.ToUpper(label), "OFF") {
+			return instruments.CorrectionOff, err
+		}
+	}
+	return instruments.CorrectionOn, nil
+}

@@ -1,0 +1,296 @@
+// Package scpi drives network analysers, spectrum analysers and signal
+// generators that speak SCPI. An analyser's dialect is a table of commands.
+//
+// No driver sends a reset or a preset, which would discard the user's calibration.
+package scpi
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"antcal/instruments"
+	"antcal/instruments/internal/link"
+)
+
+// Session is a conversation in IEEE 488.2 messages.
+type Session struct {
+	link     *link.Link
+	identity instruments.Identity
+	// idn is the reply to *IDN?, which marks the end of late replies.
+	idn string
+	// marksOwed counts the *IDN? queries whose replies are still to be read.
+	marksOwed int
+	// unsure is true after a failed call, when a late reply may be on its way.
+	unsure bool
+	// busyUntil is when the last sweep will have ended at the latest.
+	busyUntil time.Time
+}
+
+// Identify starts a session by asking the instrument what it is.
+func Identify(ctx context.Context, l *link.Link) (*Session, error) {
+	s := &Session{link: l}
+	var err error
+	if s.idn, err = s.Query(ctx, "*IDN?"); err != nil {
+		return nil, err
+	}
+	if s.identity, err = ParseIdentity(s.idn); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// ParseIdentity reads a reply to *IDN?.
+func ParseIdentity(idn string) (instruments.Identity, error) {
+	fields := strings.Split(idn, ",")
+	if len(fields) < 4 || !strings.ContainsFunc(fields[0], func(r rune) bool { return r > 'E' }) {
+		return instruments.Identity{}, link.OutOfStep("%s is not an instrument's identity", link.Quote(idn))
+	}
+	return instruments.Identity{
+		Maker:    link.Printable(fields[0]),
+		Model:    link.Printable(fields[1]),
+		Serial:   link.Printable(fields[2]),
+		Firmware: link.Printable(fields[3]),
+	}, nil
+}
+
+// Identity returns what the instrument said about itself.
+func (s *Session) Identity() instruments.Identity { return s.identity }
+
+// Close releases the link.
+func (s *Session) Close() error { return s.link.Close() }
+
+// Send writes commands that have no reply. It skips empty ones.
+func (s *Session) Send(ctx context.Context, commands ...string) error {
+	for _, command := range commands {
+		if command == "" {
+			continue
+		}
+		if err := s.link.SendLine(ctx, command, "\n"); err != nil {
+			return fmt.Errorf("%s: %w", command, err)
+		}
+	}
+	return nil
+}
+
+// Query returns the line that answers a query.
+func (s *Session) Query(ctx context.Context, query string) (string, error) {
+	return s.querySlow(ctx, query, 0)
+}
+
+func (s *Session) querySlow(ctx context.Context, query string, extra time.Duration) (string, error) {
+	if err := s.Send(ctx, query); err != nil {
+		return "", err
+	}
+	reply, err := s.link.ReadLine(ctx, extra)
+	return reply, inReplyTo(query, err)
+}
+
+func inReplyTo(query string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", query, err)
+}
+
+func (s *Session) number(ctx context.Context, query string) (float64, error) {
+	reply, err := s.Query(ctx, query)
+	if err != nil {
+		return 0, err
+	}
+	value, err := parseSetting(reply)
+	return value, inReplyTo(query, err)
+}
+
+// parseSetting reads a number, or a switch as 0 or 1.
+func parseSetting(text string) (float64, error) {
+	switch strings.ToUpper(text) {
+	case "ON":
+		return 1, nil
+	case "OFF":
+		return 0, nil
+	}
+	return link.Number(text)
+}
+
+// array reads a list of numbers, as text or as a block of little-endian float64.
+func (s *Session) array(ctx context.Context, query string, asText bool) ([]float64, error) {
+	if asText {
+		reply, err := s.Query(ctx, query)
+		if err != nil {
+			return nil, err
+		}
+		values, err := link.Numbers(strings.Split(reply, ","))
+		return values, inReplyTo(query, err)
+	}
+	if err := s.Send(ctx, query); err != nil {
+		return nil, err
+	}
+	block, err := readBlock(ctx, s.link)
+	if err == nil && len(block)%8 != 0 {
+		err = link.OutOfStep("a block of %d bytes does not hold 64-bit numbers", len(block))
+	}
+	if err != nil {
+		return nil, inReplyTo(query, err)
+	}
+	values := make([]float64, len(block)/8)
+	for i := range values {
+		values[i] = math.Float64frombits(binary.LittleEndian.Uint64(block[8*i:]))
+	}
+	return values, nil
+}
+
+// readBlock reads a definite-length block of IEEE 488.2 and the line end after it.
+func readBlock(ctx context.Context, l *link.Link) ([]byte, error) {
+	header, err := l.ReadFull(ctx, 2, 0)
+	if err != nil {
+		return nil, err
+	}
+	if header[0] != '#' || header[1] < '1' || header[1] > '9' {
+		return nil, link.OutOfStep("expected a binary block, got %s", link.Quote(string(header)))
+	}
+	digits, err := l.ReadFull(ctx, int(header[1]-'0'), 0)
+	if err != nil {
+		return nil, err
+	}
+	size, err := strconv.ParseUint(string(digits), 10, 31)
+	if err != nil {
+		return nil, link.OutOfStep("%s is not the length of a block", link.Quote(string(digits)))
+	}
+	block, err := l.ReadFull(ctx, int(size), 0)
+	if err != nil {
+		return nil, err
+	}
+	rest, err := l.ReadUntil(ctx, "\n", 0)
+	if err == nil && len(rest) > 0 && string(rest) != "\r" {
+		err = link.OutOfStep("the block is longer than its header says")
+	}
+	return block, err
+}
+
+// allowance is the time granted to work that should take the given seconds.
+func allowance(seconds float64) time.Duration {
+	const day = 86400
+	return time.Duration(1.5 * min(max(seconds, 0), day) * float64(time.Second))
+}
+
+// complete waits for all pending operations, which may take extra time.
+func (s *Session) complete(ctx context.Context, extra time.Duration) error {
+	s.busyUntil = time.Now().Add(extra)
+	reply, err := s.querySlow(ctx, "*OPC?", extra)
+	if err != nil {
+		return err
+	}
+	if strings.TrimPrefix(reply, "+") != "1" {
+		return link.OutOfStep("*OPC? was answered with %s", link.Quote(reply))
+	}
+	s.busyUntil = time.Time{}
+	return nil
+}
+
+// errRefused marks an entry of the instrument's error queue.
+var errRefused = errors.New("the instrument reports")
+
+// checkErrors empties the error queue, and returns its first entry.
+func (s *Session) checkErrors(ctx context.Context) error {
+	const longestQueue = 100
+	var first error
+	for range longestQueue {
+		reply, err := s.Query(ctx, "SYST:ERR?")
+		if err != nil {
+			return err
+		}
+		number, text, found := strings.Cut(reply, ",")
+		code, err := strconv.Atoi(strings.TrimSpace(number))
+		if _, isData := link.Number(strings.Split(text, ",")[0]); err != nil || !found || isData == nil {
+			return link.OutOfStep("SYST:ERR? was answered with %s", link.Quote(reply))
+		}
+		if code == 0 {
+			break
+		}
+		if first == nil {
+			first = fmt.Errorf("%w error %d, %s", errRefused, code, link.Quote(strings.Trim(text, `" `)))
+		}
+	}
+	return first
+}
+
+// Do runs one call of a driver, after getting back in step if the last one failed.
+func (s *Session) Do(ctx context.Context, call func() error) error {
+	if s.unsure {
+		if err := s.resync(ctx); err != nil {
+			return err
+		}
+	}
+	err := call()
+	s.unsure = err != nil
+	return err
+}
+
+// resync discards late replies, by reading up to the answer to a fresh *IDN?.
+func (s *Session) resync(ctx context.Context) error {
+	if err := s.interrupt(ctx); err != nil {
+		return err
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	s.marksOwed++
+	if err := s.Send(ctx, "*IDN?"); err != nil {
+		return err
+	}
+	for ; s.marksOwed > 0; s.marksOwed-- {
+		if _, err := s.link.ReadUntil(ctx, s.idn, max(0, time.Until(s.busyUntil))); err != nil {
+			return fmt.Errorf("getting back in step: %w", err)
+		}
+	}
+	_, err := s.link.ReadLine(ctx, 0)
+	return err
+}
+
+// interrupt ends a pending query, on a link that can.
+func (s *Session) interrupt(ctx context.Context) error {
+	cleared, err := s.link.Clear(ctx)
+	if cleared && err == nil {
+		s.marksOwed = 0
+	}
+	return err
+}
+
+// Urgently sends commands without waiting for late replies, and then gets back in step.
+func (s *Session) Urgently(ctx context.Context, commands ...string) error {
+	var clearErr error
+	if s.unsure {
+		clearErr = s.interrupt(ctx)
+	}
+	if err := s.Send(ctx, commands...); err != nil || clearErr != nil {
+		return errors.Join(clearErr, err)
+	}
+	// The commands are repeated, since getting in step may clear them from the instrument's input.
+	again := s.unsure
+	return s.Do(ctx, func() error {
+		if again {
+			return s.Send(ctx, commands...)
+		}
+		return nil
+	})
+}
+
+// switchOff turns an output off and reads it back.
+func (s *Session) switchOff(ctx context.Context, output string) error {
+	if err := s.Urgently(ctx, output+" OFF"); err != nil {
+		return err
+	}
+	return s.Do(ctx, func() error {
+		state, err := s.number(ctx, output+"?")
+		if err == nil && state != 0 {
+			err = errors.New("RF is still on; turn it off at the instrument")
+		}
+		return err
+	})
+}

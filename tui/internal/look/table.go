@@ -1,0 +1,100 @@
+package look
+
+import (
+	"slices"
+	"strings"
+
+	"antcal/model/view"
+)
+
+// Table draws a table's header and rows, a line each, without its title. Figures
+// align right and words left. If it is too wide, the words are cut first.
+func (t Theme) Table(table view.Table, width int) []string {
+	rows := append([][]string{table.Header}, table.Rows...)
+	var widths []int
+	var words []bool
+	for r, row := range rows {
+		for c, cell := range row {
+			if c == len(widths) {
+				widths, words = append(widths, 0), append(words, false)
+			}
+			widths[c] = max(widths[c], Width(t.Clean(cell)))
+			words[c] = words[c] || r > 0 && !isFigure(cell)
+		}
+	}
+	margin := ""
+	if table.Marked > 0 {
+		margin = " "
+	}
+	gap := squeeze(widths, words, width-len(margin))
+	var block []string
+	for r, row := range rows {
+		if r == 0 && len(row) == 0 {
+			continue
+		}
+		cells := make([]string, len(row))
+		for c, cell := range row {
+			if cell = t.Cut(t.Clean(cell), widths[c]); words[c] {
+				cells[c] = t.Fit(cell, widths[c])
+			} else {
+				cells[c] = Spaces(widths[c]-Width(cell)) + cell
+			}
+		}
+		ink, lead := Plain, margin
+		if r == 0 {
+			ink = Muted
+		} else if r == table.Marked {
+			ink, lead = Accent, "▸"
+		}
+		block = append(block, t.Cut(t.Paint(ink, lead+strings.TrimRight(strings.Join(cells, Spaces(gap)), " ")), width))
+	}
+	return block
+}
+
+// squeeze narrows the columns of words until the table fits, and returns the gap between columns.
+func squeeze(widths []int, words []bool, room int) int {
+	const narrowest = 6
+	for _, w := range widths {
+		room -= w
+	}
+	gaps := max(len(widths)-1, 1)
+	for ; room < gaps; room++ {
+		widest := -1
+		for c, w := range widths {
+			if words[c] && w > narrowest && (widest < 0 || w > widths[widest]) {
+				widest = c
+			}
+		}
+		if widest < 0 {
+			break
+		}
+		widths[widest]--
+	}
+	return max(1, min(room/gaps, 3))
+}
+
+func isFigure(cell string) bool {
+	rest := strings.TrimLeft(cell, "+-−–±<>≈∞. ")
+	return rest == "" || rest[0] >= '0' && rest[0] <= '9' || slices.Contains([]string{"inf", "NaN"}, rest)
+}
+
+// Figures draws titled tables, then facts, for a pane of the given width.
+func (t Theme) Figures(tables []view.Table, facts []view.Fact, width int) []string {
+	var blocks [][]string
+	for _, table := range tables {
+		var block []string
+		if table.Title != "" {
+			block = t.Wrap(Strong, table.Title, width)
+		}
+		blocks = append(blocks, append(block, t.Table(table, width)...))
+	}
+	needed := 0
+	for _, fact := range facts {
+		needed = max(needed, Width(t.Clean(fact.Name+fact.Value))+3)
+	}
+	var named []string
+	for _, fact := range facts {
+		named = append(named, t.Pair(fact.Name, fact.Value, min(width, max(needed, 40)))...)
+	}
+	return Paragraphs(append(blocks, named)...)
+}

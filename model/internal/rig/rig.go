@@ -1,0 +1,300 @@
+// Package rig turns a bench into connected instruments, and does with them
+// what a step needs: move, read, halt. It decides nothing about a run.
+package rig
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"antcal/instruments"
+	"antcal/model/internal/plan"
+	"antcal/model/live"
+)
+
+// The roles of the instruments that are not axes.
+const (
+	Analyzer = "analyzer"
+	Receiver = "receiver"
+)
+
+// haltTimeout bounds the wait for one instrument to stop.
+const haltTimeout = 10 * time.Second
+
+// Device is an instrument of a rig, connected or not.
+type Device struct {
+	// Role is Analyzer, Receiver or the name of an axis.
+	Role string
+	// Link is the same for devices that share a connection. It may be empty.
+	Link string
+	Open func(ctx context.Context) (instruments.Instrument, error)
+	// Motion is set for an axis.
+	Motion *Motion
+
+	instrument instruments.Instrument
+	identity   instruments.Identity
+	// active means that the device may be moving or radiating.
+	active     bool
+	lost       bool
+	correction instruments.Correction
+	axis       axisState
+}
+
+// Rig is the instruments of one run. One goroutine uses it at a time.
+type Rig struct {
+	Devices []*Device
+	// Threshold finds a sensitivity threshold. It is nil if the bench cannot.
+	Threshold func(ctx context.Context, step plan.Step, frequencyHz float64) (dBm float64, err error)
+	// Stage, if set, tells a simulated range what the operator has set up before a reading.
+	Stage func(r Request)
+	// Changed, if set, is called when Lines may have changed.
+	Changed func()
+}
+
+func (r *Rig) device(role string) *Device {
+	for _, d := range r.Devices {
+		if d.Role == role {
+			return d
+		}
+	}
+	return nil
+}
+
+func (r *Rig) changed() {
+	if r.Changed != nil {
+		r.Changed()
+	}
+}
+
+// Motorised reports whether the rig moves the axis itself.
+func (r *Rig) Motorised(axis string) bool {
+	d := r.device(axis)
+	return d != nil && d.Motion != nil
+}
+
+// Connected reports whether every device can be used.
+func (r *Rig) Connected() bool {
+	return !slices.ContainsFunc(r.Devices, func(d *Device) bool { return d.instrument == nil || d.lost })
+}
+
+// Connect opens the devices that are not connected, and leaves the others
+// alone: opening a serial port resets some controllers. It moves nothing.
+func (r *Rig) Connect(ctx context.Context) error {
+	defer r.changed()
+	for _, d := range r.Devices {
+		if d.lost {
+			d.close()
+		}
+	}
+	for _, d := range r.Devices {
+		if d.instrument != nil {
+			continue
+		}
+		if err := d.open(ctx); err != nil {
+			return fmt.Errorf("%s: %w", d.Role, err)
+		}
+		if d.Motion != nil {
+			state, err := r.readAxis(ctx, d)
+			if err != nil && !errors.Is(err, instruments.ErrUnreferenced) {
+				return err
+			}
+			d.active = d.active || state.Busy
+		}
+		// What was left running when a link broke, or a run was killed, stops now.
+		if d.active {
+			if err := d.halt(); err != nil {
+				return r.fault(d, err)
+			}
+		}
+		r.changed()
+	}
+	return nil
+}
+
+func (d *Device) open(ctx context.Context) error {
+	instrument, err := d.Open(ctx)
+	if err == nil {
+		d.instrument, d.identity = instrument, instrument.Identity()
+	}
+	return err
+}
+
+func (d *Device) close() {
+	if d.instrument != nil {
+		_ = guard(d.instrument.Close)
+	}
+	d.instrument, d.lost, d.axis = nil, false, axisState{}
+}
+
+// fault names the device in an error, and notes a broken link for the next Connect.
+func (r *Rig) fault(d *Device, err error) error {
+	if errors.Is(err, instruments.ErrLinkLost) {
+		for _, other := range r.Devices {
+			other.lost = other.lost || other == d || d.Link != "" && other.Link == d.Link
+		}
+	}
+	r.changed()
+	return fmt.Errorf("%s: %w", d.Role, err)
+}
+
+// guard keeps a driver's panic from cutting short the halting of the others.
+func guard(call func() error) (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = fmt.Errorf("the driver crashed: %v", p)
+		}
+	}()
+	return call()
+}
+
+func (d *Device) halt() error {
+	ctx, cancel := context.WithTimeout(context.Background(), haltTimeout)
+	defer cancel()
+	d.axis.placed, d.axis.moving = false, false
+	err := guard(func() error { return d.instrument.Halt(ctx) })
+	if d.Motion != nil && errors.Is(err, instruments.ErrUnreferenced) {
+		d.axis.unreferenced, err = true, nil
+	}
+	d.active = d.active && err != nil
+	return err
+}
+
+// Halt stops every axis and turns RF off. Each link is served at once, so that
+// a dead one delays no other. The error names what may still be running.
+func (r *Rig) Halt() error {
+	links := map[string][]*Device{}
+	for _, d := range r.Devices {
+		key := d.Link
+		if key == "" {
+			key = d.Role
+		}
+		links[key] = append(links[key], d)
+	}
+	var wait sync.WaitGroup
+	for _, devices := range links {
+		wait.Go(func() { haltLink(devices) })
+	}
+	wait.Wait()
+	r.changed()
+	var problems []string
+	for _, d := range r.Devices {
+		switch {
+		case d.active && d.Motion != nil:
+			problems = append(problems, d.Role+" could not be halted and MAY STILL BE MOVING: stop it at its controller")
+		case d.active && d.Role != Receiver:
+			problems = append(problems, d.Role+" could not be reached, so its RF may still be on")
+		}
+	}
+	if problems == nil {
+		return nil
+	}
+	return errors.New(strings.Join(problems, "; "))
+}
+
+// haltLink halts the devices of one link, through a new connection if the old one fails.
+func haltLink(devices []*Device) {
+	broken := false
+	for _, d := range devices {
+		if d.instrument != nil && errors.Is(d.halt(), instruments.ErrLinkLost) {
+			broken = true
+		}
+	}
+	for _, d := range devices {
+		d.lost = d.lost || broken
+	}
+	if !slices.ContainsFunc(devices, func(d *Device) bool { return d.active }) {
+		return
+	}
+	for _, d := range devices {
+		if d.lost {
+			d.close()
+		}
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), haltTimeout)
+	defer cancel()
+	for _, d := range devices {
+		if d.instrument == nil && guard(func() error { return d.open(ctx) }) == nil {
+			d.lost = errors.Is(d.halt(), instruments.ErrLinkLost)
+		}
+	}
+}
+
+// Quiet turns RF off and leaves the axes alone.
+func (r *Rig) Quiet() error {
+	defer r.changed()
+	for _, d := range r.Devices {
+		if d.Motion == nil && d.active && d.instrument != nil {
+			if err := d.halt(); err != nil {
+				return r.fault(d, err)
+			}
+		}
+	}
+	return nil
+}
+
+// Close lets go of every instrument.
+func (r *Rig) Close() {
+	for _, d := range r.Devices {
+		d.close()
+	}
+	r.changed()
+}
+
+// Identity returns what the device said of itself when it was last connected.
+func (d *Device) Identity() instruments.Identity { return d.identity }
+
+// Lines describes the devices for the instrument pane.
+func (r *Rig) Lines() []live.Instrument {
+	lines := make([]live.Instrument, len(r.Devices))
+	for i, d := range r.Devices {
+		line := live.Instrument{Role: d.Role, Model: d.identity.Model, Connected: d.instrument != nil && !d.lost}
+		if line.Model == "" {
+			line.Model = d.identity.Driver
+		}
+		if d.Motion != nil {
+			line.JogUnit = Unit(d.Role)
+		}
+		if line.Connected {
+			line.Detail = d.detail()
+		}
+		lines[i] = line
+	}
+	return lines
+}
+
+func (d *Device) detail() string {
+	switch {
+	case d.Motion != nil:
+		return d.axis.detail(d.Role)
+	case d.Role == Receiver:
+		return "ready"
+	}
+	var words []string
+	if d.correction != instruments.CorrectionUnknown {
+		words = append(words, "cal "+string(d.correction))
+	}
+	if d.active {
+		words = append(words, "RF on")
+	} else {
+		words = append(words, "idle")
+	}
+	return strings.Join(words, "  ")
+}
+
+// Sleep waits, unless the context ends first.
+func Sleep(ctx context.Context, d time.Duration) error {
+	if d <= 0 {
+		return ctx.Err()
+	}
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case <-ctx.Done():
+	case <-timer.C:
+	}
+	return ctx.Err()
+}

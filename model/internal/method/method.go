@@ -1,0 +1,91 @@
+// Package method is the one door to the calibration methods. Each lives in a
+// package below, and a small file here enters it under its name.
+package method
+
+import (
+	"antcal/config"
+	"antcal/model/internal/analysis"
+	"antcal/model/internal/plan"
+	"antcal/model/result"
+	"antcal/model/view"
+)
+
+// What a method is given.
+type (
+	Input = analysis.Input
+	Files = analysis.Files
+	Memo  = analysis.Memo
+)
+
+// NewMemo returns an empty memo. Calls that share it are made one at a time.
+func NewMemo() *Memo { return &Memo{} }
+
+// methods gives, for each job.Method, the method as that job uses it.
+var methods = map[string]func(*config.Job) analysis.Method{}
+
+func find(job *config.Job) (analysis.Method, error) {
+	build, ok := methods[job.Method]
+	if !ok {
+		return analysis.Method{}, job.Errorf("method", "this build has no method %q; choose another", job.Method)
+	}
+	return build(job), nil
+}
+
+// Plan returns the steps of a job, and what to know before it starts. A job with data files has no steps.
+func Plan(in Input) (plan.Plan, view.Page, error) {
+	m, err := find(in.Job)
+	if err != nil || in.Job.FromFiles() {
+		return plan.Plan{}, view.Page{}, err
+	}
+	return m.Plan(in)
+}
+
+// Analyze returns the result of the sweeps there are.
+func Analyze(in Input) (*result.Result, error) {
+	m, err := find(in.Job)
+	if err != nil {
+		return nil, err
+	}
+	key := "result"
+	if in.Partial {
+		key = "partial result"
+	}
+	return analysis.Cached(in, key, in.Sweeps, func() (*result.Result, error) {
+		r, err := m.Analyze(in)
+		if err != nil {
+			return nil, err
+		}
+		r.Method, r.Partial = in.Job.Method, in.Partial
+		if r.Origin == "" {
+			r.Origin = in.Origin
+		}
+		if r.Origin == result.Simulated && !in.Job.FromFiles() {
+			addSimulatedTruth(in.Job, r)
+		}
+		r.Warnings = append(r.Warnings, uncorrected(in)...)
+		return r, nil
+	})
+}
+
+// Diagnose returns the charts and figures that show how well the measurement went, so far.
+func Diagnose(in Input, selection view.Selection) view.Page {
+	m, err := find(in.Job)
+	if err != nil {
+		return view.Page{Warnings: []string{err.Error()}}
+	}
+	page := m.Diagnose(in, selection)
+	page.Warnings = append(uncorrected(in), page.Warnings...)
+	return page
+}
+
+// Attachments names the files that an analysis needs besides the sweeps. A run keeps a copy of each.
+func Attachments(job *config.Job) []string {
+	var names []string
+	if job.Reference != nil && job.Reference.File != "" {
+		names = append(names, job.Reference.File)
+	}
+	if m, err := find(job); err == nil && m.Attachments != nil {
+		names = append(names, m.Attachments(job)...)
+	}
+	return names
+}

@@ -1,0 +1,14 @@
+package method
+
+import (
+	"antcal/config"
+	"antcal/model/internal/analysis"
+	"antcal/model/internal/method/fixed"
+	"antcal/model/internal/method/pairs"
+)
+
+func init() {
+	for _, solver := range []string{config.ThreeAntenna, config.IdenticalPair, config.ReferenceAntenna} {
+		methods[solver] = func(*config.Job) analysis.Method { return pairs.Method(fixed.Stage()) }
+	}
+}

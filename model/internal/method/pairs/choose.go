@@ -77,14 +77,13 @@ func Choose(job *config.Job, names []string) ([]Key, error) {
 		return keys, nil
 	}
 	var keys []Key
-	for i, tx := range names {
-		partners := slices.Clone(names[i+1:])
+	for i, rx := range names {
+		partners := slices.Clone(names[:i])
 		if len(keys) > 0 {
-			if at := slices.Index(partners, keys[len(keys)-1].Rx); at > 0 {
-				partners[0], partners[at] = partners[at], partners[0]
-			}
+			at := slices.Index(partners, keys[len(keys)-1].Tx)
+			partners[0], partners[at] = partners[at], partners[0]
 		}
-		for _, rx := range partners {
+		for _, tx := range partners {
 			keys = append(keys, Key{Tx: tx, Rx: rx})
 		}
 	}

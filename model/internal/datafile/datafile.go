@@ -8,7 +8,9 @@ import (
 	"bytes"
 	"os"
 
+	"antcal/instruments"
 	"antcal/model/internal/sweep"
+	"antcal/model/view"
 )
 
 // Options settle what a file leaves open. They are the keys frequency_unit, length_unit, columns,
@@ -42,14 +44,18 @@ type File struct {
 	Name, Format string
 	Facts        []Fact
 	// Declared is "computed" or "simulated" if the file says so of itself.
-	Declared string
-	options  Options
+	Declared   string
+	options    Options
+	correction instruments.Correction
+	// holdsData, inSheet and preamble serve files of several parts. The preamble is the lines above the first block.
+	holdsData, inSheet bool
+	preamble           []textLine
 	// One of matrices and table is set.
 	matrices *matrices
 	table    *table
 }
 
-func (f *File) note(name, value string) { f.Facts = append(f.Facts, Fact{name, Printable(value)}) }
+func (f *File) note(name, value string) { f.Facts = append(f.Facts, Fact{name, view.Clean(value)}) }
 
 // Open reads the file, or the folder of files, at path.
 func Open(path string, o Options) (*File, error) {
@@ -135,17 +141,30 @@ func parse(src source, o Options) (*File, error) {
 }
 
 func (f *File) read(src source) error {
-	src, err := src.asText()
+	readAll := f.readWorkbook
+	if bytes.HasPrefix(src.head, oleSignature) {
+		return refuse(f.Name, 0, "this is an old .xls workbook, or one with a password; save it as plain .xlsx or CSV")
+	}
+	if !bytes.HasPrefix(src.head, zipSignature) {
+		var err error
+		if src, err = src.asText(); err != nil {
+			return err
+		}
+		f.note("Encoding", src.encoding)
+		switch {
+		case isCITI(src.head):
+			readAll = f.readCITI
+		case isNEC(src.head):
+			readAll = f.readNEC
+		case isTouchstone(src, f.options):
+			readAll = f.readTouchstone
+		default:
+			return f.readText(src)
+		}
+	}
+	data, err := src.whole()
 	if err != nil {
 		return err
 	}
-	f.note("Encoding", src.encoding)
-	if !isTouchstone(src, f.options) {
-		return f.readTable(src, 0)
-	}
-	text, err := src.whole()
-	if err != nil {
-		return err
-	}
-	return f.readTouchstone(text)
+	return readAll(data)
 }

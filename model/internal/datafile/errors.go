@@ -6,7 +6,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"unicode"
+
+	"antcal/model/view"
 )
 
 // Error is the refusal of a data file.
@@ -19,26 +20,16 @@ type Error struct {
 
 func (e *Error) Error() string {
 	if e.Line > 0 {
-		return Printable(fmt.Sprintf("%s:%d: %s", e.File, e.Line, e.Problem))
+		return view.Clean(fmt.Sprintf("%s:%d: %s", e.File, e.Line, e.Problem))
 	}
-	return Printable(e.File + ": " + e.Problem)
+	return view.Clean(e.File + ": " + e.Problem)
 }
 
 // BadInput marks the error as the user's to mend.
 func (e *Error) BadInput() {}
 
 func refuse(file string, line int, format string, args ...any) error {
-	return &Error{File: file, Line: line, Problem: Printable(fmt.Sprintf(format, args...))}
-}
-
-// Printable replaces whatever a terminal would act on instead of showing.
-func Printable(s string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsGraphic(r) {
-			return r
-		}
-		return '?'
-	}, s)
+	return &Error{File: file, Line: line, Problem: view.Clean(fmt.Sprintf(format, args...))}
 }
 
 // excerpt quotes the start of a file's text for a message.
@@ -48,7 +39,7 @@ func excerpt[T string | []byte](text T) string {
 	if len(runes) > longest {
 		runes = append(runes[:longest], '…')
 	}
-	return `"` + Printable(strings.ReplaceAll(string(runes), "\t", " ")) + `"`
+	return `"` + view.Clean(string(runes)) + `"`
 }
 
 // listed quotes the first few of some names.
@@ -64,8 +55,8 @@ func listed(names []string) string {
 	return strings.Join(quoted, ", ")
 }
 
-// FormatHz writes a frequency with the unit that suits it.
-func FormatHz(hz float64) string {
+// formatHz writes a frequency with the unit that suits it.
+func formatHz(hz float64) string {
 	unit := "Hz"
 	for _, larger := range []string{"kHz", "MHz", "GHz"} {
 		if hz >= 1000 {

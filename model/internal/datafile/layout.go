@@ -24,8 +24,8 @@ type layout struct {
 	titles    []string
 	// header is the line of the titles, if they are in the file, and first that of the first row.
 	header, first textLine
-	// unitInCells lists the columns whose unit is not in the title but in each cell.
-	unitInCells []int
+	// statedRows is the count that the file announces, or 0.
+	statedRows int
 }
 
 func isComment(line []byte) bool {
@@ -110,6 +110,9 @@ func findHeader(head []textLine) (best layout, found bool) {
 			}
 			namesValue := slices.ContainsFunc(recognizeAll(l.titles), func(c column) bool { return c.quantity >= power })
 			cells := splitCells(nil, l.first.text, separator)
+			if isCopperMountain(line.text) && separator != ' ' {
+				l.titles = withoutSecondValues(l.titles, len(cells))
+			}
 			if at < len(cells) && looksNumeric(cells[at]) && (namesValue && !isComment(line.text) || len(cells) == len(l.titles)) {
 				// A comment that reads like a header yields to a later one.
 				if best, found = l, true; !isComment(line.text) {
@@ -198,10 +201,17 @@ func (f *File) findLayout(head []textLine) (layout, error) {
 		if width > 0 && width != len(titles) {
 			return l, refuse(f.Name, l.first.number, `the table has %d columns, but the key columns names %d; name each, with "-" for one to skip`, width, len(titles))
 		}
-		l.titles = titles
+		if width == 0 {
+			return l, refuse(f.Name, 0, "no row of numbers fits the key columns; check their order against the file")
+		}
+		l.titles, l.statedRows = titles, f.dialectAbove(head, l.first, width).rows
 		return l, nil
 	}
 	l, width := findRows(head, 0, f.options.decimalMark())
+	if d := f.dialectAbove(head, l.first, width); width > 0 && d.titles != nil {
+		f.Format, l.titles, l.statedRows = d.format, d.titles, d.rows
+		return l, nil
+	}
 	if hasHeader {
 		return headed, nil
 	}

@@ -51,7 +51,7 @@ func pick[T any](values []T, order []int) []T {
 func (f *File) adopt(m *matrices) error {
 	order, clash := ascending(m.frequencyHz, func(i, j int) bool { return slices.Equal(m.values[i], m.values[j]) })
 	if clash >= 0 {
-		return refuse(f.Name, m.lines[clash], "%s appears a second time with other values; delete one of the two, or keep one sweep in a file", FormatHz(m.frequencyHz[clash]))
+		return refuse(f.Name, m.lines[clash], "%s appears a second time with other values; delete one of the two, or keep one sweep in a file", formatHz(m.frequencyHz[clash]))
 	}
 	m.frequencyHz, m.values = pick(m.frequencyHz, order), pick(m.values, order)
 	m.referenceOhm, m.lines = pick(m.referenceOhm, order), pick(m.lines, order)

@@ -14,6 +14,8 @@ type rowParser struct {
 	*schema
 	separator, mark byte
 	markCertain     bool
+	// ragged is set if rows leave out their last cells where those are empty.
+	ragged bool
 	// header is skipped where it repeats, as it does in files that were joined.
 	header []byte
 }
@@ -131,7 +133,13 @@ func (p *rowParser) anyRow(b *block, at int, row []float64) (next int, isRow boo
 	for len(cells) > len(row) && len(cells[len(cells)-1]) == 0 {
 		cells = cells[:len(cells)-1]
 	}
-	// Cells that are left off the end do no harm if they are not used, unless blanks separate them.
+	for p.ragged && len(cells) < len(row) {
+		cells = append(cells, nil)
+	}
+	if p.ragged {
+		cells = cells[:len(row)]
+	}
+	// Only a trailing separator may be left off: any other short row may have been cut within a number.
 	if len(cells) > len(row) || len(cells) < len(row) && (p.separator == ' ' || slices.ContainsFunc(p.columns[len(cells):], func(c column) bool { return c.title != "" })) {
 		b.problem = fmt.Sprintf("this row has %d cells, but the table has %d columns; mend the row or delete it", len(cells), len(row))
 		if len(cells) > len(row) && p.separator == ',' {

@@ -30,23 +30,31 @@ const columnsExample = `such as columns = ["frequency_mhz", "s21_db", "s21_deg"]
 func (f *File) newSchema(titles []string, line int) (*schema, error) {
 	s := &schema{columns: recognizeAll(titles)}
 	s.attachBareParts()
+	if !slices.ContainsFunc(s.columns, func(c column) bool { return c.quantity >= power }) {
+		return nil, refuse(f.Name, line, "none of the columns %s says that it holds an S-parameter, gain, antenna factor or level; name them with the key columns, %s", listed(titles), columnsExample)
+	}
 	for _, step := range []func(Options) string{s.settleUnits, s.index, s.pairUp} {
 		if problem := step(f.options); problem != "" {
 			return nil, refuse(f.Name, line, "%s", problem)
 		}
 	}
-	if len(s.values)+len(s.pairs) == 0 {
-		return nil, refuse(f.Name, line, "none of the columns %s says that it holds S-parameters, gain, antenna factor or a level; name them with the key columns, %s", listed(titles), columnsExample)
-	}
+	return s, nil
+}
+
+// schemaOf serves formats whose columns are fixed, so that no option applies.
+func (f *File) schemaOf(titles []string) (*schema, error) {
+	return (&File{Name: f.Name}).newSchema(titles, 0)
+}
+
+func (f *File) noteColumns(s *schema) {
 	for _, c := range s.columns {
 		switch {
 		case c.quantity != ignored:
 			f.note("Column", excerpt(c.title)+" as "+c.key())
-		case c.title != "":
+		case c.title != "" && squash(c.title) != "origin":
 			f.note("Column", excerpt(c.title)+" is not used")
 		}
 	}
-	return s, nil
 }
 
 // attachBareParts gives a title such as "Phase (deg)" to the S-parameter on its left.

@@ -108,6 +108,15 @@ func newSource(name string, r io.Reader, size int64) (source, error) {
 	return source{name: name, size: size, head: head[:n], rest: r}, nil
 }
 
+// textSource serves text that is already in memory.
+func textSource(name string, text []byte) source {
+	s := source{name: name, size: int64(len(text)), head: text}
+	if len(text) > blockBytes {
+		s.head, s.rest = text[:blockBytes], bytes.NewReader(text[blockBytes:])
+	}
+	return s
+}
+
 // from gives the content from an offset in head to the end.
 func (s source) from(offset int) io.Reader {
 	if s.rest == nil {

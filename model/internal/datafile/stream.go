@@ -18,50 +18,83 @@ func (f *File) readTable(src source, skipped int) error {
 	if err != nil {
 		return err
 	}
+	f.holdsData = true
 	first := slices.IndexFunc(head, func(line textLine) bool { return line.number == l.first.number })
 	if first < 0 {
 		return refuse(f.Name, l.header.number, "the table has no rows; export the data again")
 	}
-	for _, line := range head[:first] {
+	above := slices.Concat(f.preamble, head[:first])
+	for _, line := range above {
 		if line.number != l.header.number {
-			f.declare(line.text)
+			f.takeRemark(line.text)
 		}
 	}
-	l.takeUnitFromCell()
-	s, err := f.newSchema(l.titles, l.header.number)
+	if len(above) > 0 && !f.inSheet {
+		f.nameAnalyzer(&l, above)
+	}
+	p, err := f.newRowParser(l, head[first:])
 	if err != nil {
 		return err
 	}
-	for _, i := range l.unitInCells {
-		s.columns[i].unitInCells = true
-	}
-	p := &rowParser{schema: s, separator: l.separator, header: trim(l.header.text)}
-	if err := f.settleDecimal(p, head[first:]); err != nil {
-		return err
-	}
-	if src.encoding != "" {
-		f.note("Separator", map[byte]string{'\t': "tab", ';': "semicolon", '|': "bar", ',': "comma", ' ': "blanks"}[p.separator])
-		f.note("Decimal mark", map[byte]string{'.': "point", ',': "comma"}[p.mark])
-	}
-	t := newTable(f.Name, s)
+	f.takeOrigin(l, head[first:])
+	t := newTable(f.Name, p.schema)
 	if err := t.fill(p, src.from(l.first.offset), src.size, l.first.number-1); err != nil {
 		return err
+	}
+	if l.statedRows > 0 && l.statedRows != t.rows {
+		return refuse(f.Name, 0, "the file announces %d rows, but has %d; export it again", l.statedRows, t.rows)
 	}
 	f.table = t
 	return t.finish()
 }
 
-// takeUnitFromCell serves tables that write "300 MHz" under a bare "Frequency".
-func (l *layout) takeUnitFromCell() {
+// takeOrigin reads the column in which our own results say that they are simulated or computed.
+func (f *File) takeOrigin(l layout, rows []textLine) {
+	at := slices.IndexFunc(l.titles, func(title string) bool { return squash(title) == "origin" })
+	if at < 0 {
+		return
+	}
+	for _, row := range rows {
+		if cells := splitCells(nil, row.text, l.separator); at < len(cells) {
+			f.declare(cells[at])
+		}
+	}
+}
+
+func (f *File) newRowParser(l layout, rows []textLine) (*rowParser, error) {
+	unitInCells := l.takeUnitsFromCells()
+	s, err := f.newSchema(l.titles, l.header.number)
+	if err != nil {
+		return nil, err
+	}
+	for _, i := range unitInCells {
+		s.columns[i].unitInCells = true
+	}
+	p := &rowParser{schema: s, separator: l.separator, mark: '.', header: trim(l.header.text)}
+	// A sheet's rows end at their last filled cell, and its numbers always have a point.
+	if p.ragged = f.inSheet && l.separator == '\t'; !p.ragged {
+		if err := f.settleDecimal(p, rows); err != nil {
+			return nil, err
+		}
+		f.note("Separator", map[byte]string{'\t': "tab", ';': "semicolon", '|': "bar", ',': "comma", ' ': "blanks"}[p.separator])
+		f.note("Decimal mark", map[byte]string{'.': "point", ',': "comma"}[p.mark])
+	}
+	f.noteColumns(s)
+	return p, nil
+}
+
+// takeUnitsFromCells serves tables that write "300 MHz" under a bare "Frequency". It lists such columns.
+func (l *layout) takeUnitsFromCells() (columns []int) {
 	l.titles = slices.Clone(l.titles)
 	cells := splitCells(nil, l.first.text, l.separator)
 	for i, c := range recognizeAll(l.titles[:min(len(cells), len(l.titles))]) {
 		_, suffix := cutUnit(cells[i])
 		if _, known := spellings[c.quantity].units[squash(decode(suffix))]; known && c.unitless {
 			l.titles[i] += " " + decode(suffix)
-			l.unitInCells = append(l.unitInCells, i)
+			columns = append(columns, i)
 		}
 	}
+	return columns
 }
 
 // fill parses blocks on all cores and adds them in the file's order, so that neither the result

@@ -236,7 +236,7 @@ func (t *table) sort(g *group) error {
 		if unused != nil {
 			advice += " (not understood: " + listed(unused) + "; the key columns renames them)"
 		}
-		return refuse(t.file, int(g.lines[clash-(g.count-len(g.lines))]), "%s appears a second time%s with other values; %s", FormatHz(g.frequencyHz[clash]), where, advice)
+		return refuse(t.file, int(g.lines[clash-(g.count-len(g.lines))]), "%s appears a second time%s with other values; %s", formatHz(g.frequencyHz[clash]), where, advice)
 	}
 	g.frequencyHz, g.count, g.lines = pick(g.frequencyHz, order), len(order), nil
 	for k, values := range g.parameters {

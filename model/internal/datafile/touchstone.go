@@ -52,7 +52,7 @@ func isTouchstone(src source, o Options) bool {
 			return true
 		case line[0] == '#':
 			var t touchstone
-			if t.takeOptions(line[1:]) == "" && t.format != "" {
+			if t.takeOptions(line[1:]) == "" && t.format != "" && t.kind != 0 {
 				return true
 			}
 		}
@@ -242,7 +242,7 @@ func (t *touchstone) takeComment(comment []byte) (err error) {
 	switch {
 	case len(comment) == 0:
 	case len(t.frequencyHz) == 0:
-		t.file.declare(comment)
+		t.file.takeRemark(comment)
 	case hasPrefixFold(comment, marker) && t.kind == 's':
 		t.inImpedances = true
 		t.impedances, err = t.appendNumbers(t.impedances, comment[len(marker):], 0)

@@ -42,6 +42,7 @@ func (f *File) Sweeps() ([]sweep.Sweep, error) {
 	for i, g := range groups {
 		s := &sweeps[i]
 		s.Source, s.Declared, s.FrequencyHz, s.Place = cmp.Or(g.source, f.Name), f.Declared, g.frequencyHz, t.placeOf(g)
+		s.Correction = f.correction
 		s.Repeat, _ = slices.BinarySearch(repeats, g.place.at(repeat))
 		found := false
 		for k, target := range []*[]complex128{&s.S21, &s.S12, &s.S11, &s.S22} {
@@ -76,6 +77,7 @@ type target struct {
 
 func (f *File) matrixSweep() (sweep.Sweep, error) {
 	s := sweep.Sweep{Source: f.Name, Declared: f.Declared}
+	s.Correction = f.correction
 	if f.matrices.ports > 2 && len(f.options.Ports) == 0 {
 		return s, refuse(f.Name, 0, "the file has %d ports; name the transmitting and the receiving one, such as ports = [1, 2]", f.matrices.ports)
 	}
@@ -224,7 +226,7 @@ func (f *File) Certificate() (sweep.Certificate, error) {
 	if c.UncertaintyDB == nil && lower != nil && upper != nil {
 		for k, v := range stated {
 			if v < lower[k] || v > upper[k] {
-				return c, refuse(f.Name, 0, "at %s the value is outside its bounds; check the order of the columns", FormatHz(c.FrequencyHz[k]))
+				return c, refuse(f.Name, 0, "at %s the value is outside its bounds; check the order of the columns", formatHz(c.FrequencyHz[k]))
 			}
 			c.UncertaintyDB = append(c.UncertaintyDB, max(v-lower[k], upper[k]-v))
 		}
@@ -234,9 +236,9 @@ func (f *File) Certificate() (sweep.Certificate, error) {
 		case hz == 0:
 			return c, refuse(f.Name, 0, "an antenna has no gain at 0 Hz; delete that row")
 		case c.UncertaintyDB != nil && c.UncertaintyDB[k] < 0:
-			return c, refuse(f.Name, 0, "at %s the uncertainty is negative; check the order of the columns", FormatHz(hz))
+			return c, refuse(f.Name, 0, "at %s the uncertainty is negative; check the order of the columns", formatHz(hz))
 		case c.VSWR != nil && c.VSWR[k] < 1:
-			return c, refuse(f.Name, 0, "at %s the VSWR is below 1; check the order of the columns", FormatHz(hz))
+			return c, refuse(f.Name, 0, "at %s the VSWR is below 1; check the order of the columns", formatHz(hz))
 		}
 	}
 	return c, nil

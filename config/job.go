@@ -37,6 +37,13 @@ type Job struct {
 	Uncertainty []Uncertainty `toml:"uncertainty"`
 	MonteCarlo  *MonteCarlo   `toml:"monte_carlo"`
 
+	roomSections
+	extrapolationSections
+	dipoleSections
+	patternSections
+	dailySections
+	certificateSections
+
 	document *document
 }
 

@@ -1,0 +1,4 @@
+package config
+
+// certificateSections are the parts of a job that concern certificates.
+type certificateSections struct{}

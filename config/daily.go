@@ -1,0 +1,4 @@
+package config
+
+// dailySections are the parts of a job that concern field checks and repeat calibrations.
+type dailySections struct{}

@@ -41,6 +41,8 @@ type Config struct {
 	Estimate time.Duration
 	// Retries holds the wait before each try to mend a lost link.
 	Retries []time.Duration
+	// Unattended confirms every prompt at once.
+	Unattended bool
 	// Publish is told each new status, and must not block.
 	Publish func(live.Status)
 }

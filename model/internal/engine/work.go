@@ -52,6 +52,8 @@ func (e *Engine) work(ctx context.Context) error {
 	case !left:
 	case state == live.Connecting:
 		err = e.connect(ctx)
+	case state == live.Waiting && e.Unattended:
+		return e.obey(ctx, request{Command: live.Command{Verb: live.Confirm, Prompt: e.status.PromptID}})
 	case state == live.Waiting:
 		return e.wait(ctx, index)
 	case state == live.Moving:
@@ -103,22 +105,46 @@ func (e *Engine) wait(ctx context.Context, index int) error {
 	}
 	e.previewSerial++
 	request.Index = -e.previewSerial
-	preview, err := e.Rig.Preview(ctx, request)
-	if err != nil {
-		// An analyser that cannot do the coarse sweep may still do the real one.
-		if e.previewFailed = ctx.Err() == nil; e.previewFailed && e.Rig.Connected() {
-			e.note("note", "no live trace: "+e.secure(err.Error()))
-			e.flush()
-			e.publish()
-			return nil
-		}
+	brief, cancel := e.untilCommanded(ctx)
+	defer cancel()
+	preview, err := e.Rig.Preview(brief, request)
+	switch {
+	case err == nil:
+	case brief.Err() != nil:
+		_ = e.Rig.Halt() // a link that the cut has spoiled is mended before the next step
+		return nil
+	case !e.Rig.Connected():
+		e.previewFailed = true
 		return err
+	default:
+		// An analyser that cannot do the coarse sweep may still do the real one.
+		e.previewFailed = true
+		e.note("note", "no live trace: "+e.secure(err.Error()))
+		e.flush()
+		e.publish()
+		return nil
 	}
 	preview.Serial = e.previewSerial
 	e.status.Preview = preview
 	e.publish()
 	e.idle(ctx, time.After(previewGap))
 	return nil
+}
+
+// untilCommanded returns a context that ends soon after any command arrives. The
+// grace lets a quick sweep finish, which is kinder to its link than a cut.
+func (e *Engine) untilCommanded(ctx context.Context) (context.Context, context.CancelFunc) {
+	const grace = 200 * time.Millisecond
+	brief, cancel := context.WithCancel(ctx)
+	go func() {
+		defer cancel()
+		for commanded := false; rig.Sleep(brief, grace/2) == nil && !commanded; {
+			e.mu.Lock()
+			commanded = len(e.queue) > 0
+			e.mu.Unlock()
+		}
+	}()
+	return brief, cancel
 }
 
 func (e *Engine) idle(ctx context.Context, until <-chan time.Time) {

@@ -117,3 +117,8 @@ func (r *Rig) CheckLimits(p plan.Plan) error {
 	}
 	return nil
 }
+
+// Allows checks one target of a motorised axis against the soft limits.
+func (r *Rig) Allows(axis string, target float64) error {
+	return r.device(axis).Motion.allows(axis, target)
+}

@@ -95,7 +95,7 @@ func (r *Rig) Connect(ctx context.Context) error {
 			continue
 		}
 		if err := d.open(ctx); err != nil {
-			return fmt.Errorf("%s: %w", d.Role, err)
+			return d.named(err)
 		}
 		if d.Motion != nil {
 			state, err := r.readAxis(ctx, d)
@@ -138,6 +138,13 @@ func (r *Rig) fault(d *Device, err error) error {
 		}
 	}
 	r.changed()
+	return d.named(err)
+}
+
+func (d *Device) named(err error) error {
+	if strings.HasPrefix(err.Error(), d.Role+": ") {
+		return err
+	}
 	return fmt.Errorf("%s: %w", d.Role, err)
 }
 

@@ -41,6 +41,12 @@ func (f *File) Summary() (Summary, error) {
 	return s, f.readError(err)
 }
 
+// Simulated reports whether the run is marked so.
+func (f *File) Simulated() (simulated bool, err error) {
+	err = f.db.QueryRow(`SELECT simulated FROM run`).Scan(&simulated)
+	return simulated, f.readError(err)
+}
+
 // MarkSimulated records that an instrument of the run turned out to be an emulator.
 func (f *File) MarkSimulated() error {
 	_, err := f.db.Exec(`UPDATE run SET simulated = 1`)

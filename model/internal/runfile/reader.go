@@ -114,7 +114,12 @@ func Hash(records []Record) string {
 	for _, record := range records {
 		hash.Write(binary.LittleEndian.AppendUint64(nil, uint64(record.Step)))
 		data := pack(record.Sweep)
-		for _, blob := range append([][]byte{packReal(record.FrequencyHz)}, data[:]...) {
+		arrays := append([][]byte{packReal(record.FrequencyHz)}, data[:]...)
+		// Only data files have these.
+		for _, values := range [][]float64{record.GainDBi, record.FieldDBuVPerM, record.OpenCircuitDBuV, record.VoltageDBuV} {
+			arrays = append(arrays, packReal(values))
+		}
+		for _, blob := range arrays {
 			hash.Write(binary.LittleEndian.AppendUint64(nil, uint64(len(blob))))
 			hash.Write(blob)
 		}

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"antcal/model"
+	"antcal/model/view"
+)
+
+func init() { commands = append(commands, newRunCommand, newHostCommand) }
+
+const (
+	benchHelp = "bench file, sim or sim:instant (default: bench.toml beside the job, here, or in your configuration folder)"
+	traceHelp = "append the instruments' traffic to this `file`"
+)
+
+func newRunCommand() *cobra.Command {
+	var o model.Options
+	cmd := &cobra.Command{
+		Use:   "run JOB",
+		Short: "Measure a job",
+		Long: `Measures a job, and keeps every raw sweep in a new run file.
+
+On the screen the run lives in its own process, and outlives the terminal.
+` + plainHelp,
+		Example:           "  antcal run three-antenna.toml --bench sim\n  antcal run horn.toml --bench chamber.toml --out horn-0412.antcal",
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: cobra.FixedCompletions([]string{"toml"}, cobra.ShellCompDirectiveFilterFileExt),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			o.Job = args[0]
+			return conduct(cmd, o, func(o model.Options) (*model.Session, error) {
+				session, err := model.Start(o)
+				if err != nil || session.Info().IsRun {
+					return session, err
+				}
+				return nil, errors.Join(usageErrorf("%s has nothing to measure; use antcal analyze or antcal view", o.Job), session.Close())
+			})
+		},
+	}
+	cmd.Flags().StringVar(&o.Bench, "bench", "", benchHelp)
+	cmd.Flags().StringVar(&o.Out, "out", "", "run `file` to create (default: a dated name in this folder)")
+	addConductFlags(cmd, &o)
+	return cmd
+}
+
+func addConductFlags(cmd *cobra.Command, o *model.Options) {
+	cmd.Flags().BoolVar(&o.Plain, "plain", false, "print lines and read answers from standard input (automatic without a terminal)")
+	cmd.Flags().BoolVar(&o.Yes, "yes", false, "answer the prompts, on a simulated bench only")
+	cmd.Flags().StringVar(&o.Trace, "trace", "", traceHelp)
+	// addScreenFlags(cmd)
+}
+
+func isTerminal[T any](stream T) bool {
+	file, ok := any(stream).(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+func onTerminal(cmd *cobra.Command) bool {
+	return isTerminal(cmd.InOrStdin()) && isTerminal(cmd.OutOrStdout()) && os.Getenv("TERM") != "dumb"
+}
+
+// conduct begins a run and sees it through, on the screen or in plain lines.
+func conduct(cmd *cobra.Command, o model.Options, begin func(model.Options) (*model.Session, error)) error {
+	o.Plain = o.Plain || !onTerminal(cmd)
+	if o.Plain {
+		return conductPlain(cmd, o.Yes, func() (*model.Session, error) { return begin(o) })
+	}
+	session, err := begin(o)
+	if err != nil {
+		return err
+	}
+	defer session.Close()
+	return showPlainUntilScreen(cmd, session)
+}
+
+// newHostCommand is the process in which a run started from the screen lives.
+func newHostCommand() *cobra.Command {
+	const name = "hold-run"
+	model.SetProgram(model.Program{Version: programVersion(), HostArguments: []string{name, "--"}})
+	return &cobra.Command{
+		Use:    name + " RUN",
+		Hidden: true,
+		Args:   cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return model.ServeRun(cmd.InOrStdin(), cmd.OutOrStdout())
+		},
+	}
+}
+
+// say prints one line that is safe for a terminal.
+func say(cmd *cobra.Command, format string, args ...any) {
+	_, _ = fmt.Fprintln(cmd.OutOrStdout(), view.Clean(fmt.Sprintf(format, args...)))
+}

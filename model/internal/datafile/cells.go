@@ -106,6 +106,11 @@ func readings(cell []byte) (withPoint, withComma bool) {
 	return withPoint, withComma
 }
 
+func withEither(cell []byte) bool {
+	withPoint, withComma := readings(cell)
+	return withPoint && withComma
+}
+
 // cutUnit parts "300 MHz" into its number and its unit.
 func cutUnit(cell []byte) (value, suffix []byte) {
 	at := bytes.IndexFunc(cell, func(r rune) bool { return !strings.ContainsRune("0123456789+-−.,eE' \u00a0", r) })
@@ -138,6 +143,8 @@ func isBlankCell(cell []byte) bool {
 	return false
 }
 
+const doubtfulMark = `%s may have a decimal mark or grouped thousands; set decimal = "point" or decimal = "comma"`
+
 // settleDecimal finds the decimal mark from the first rows. "1,234" shows nothing: it may be 1234.
 func (f *File) settleDecimal(p *rowParser, rows []textLine) error {
 	if p.mark = f.options.decimalMark(); p.mark != 0 {
@@ -167,7 +174,7 @@ func (f *File) settleDecimal(p *rowParser, rows []textLine) error {
 		}
 	}
 	if doubtful != nil {
-		return refuse(f.Name, doubtfulLine, `%s may have a decimal mark or grouped thousands; set decimal = "point" or decimal = "comma"`, excerpt(doubtful))
+		return refuse(f.Name, doubtfulLine, doubtfulMark, excerpt(doubtful))
 	}
 	p.mark = '.'
 	return nil

@@ -15,16 +15,21 @@ type settings map[string]string
 
 // settingNames are those that tell what the rows hold. A longer name comes before its prefix.
 var settingNames = []string{
-	"DATA UNIT", "DATA ", "FREQ UNIT", "FUNIT:", "UNIT:", "Type;", "x-Unit;", "y-Unit;", "Values;",
-	"YAxisUnit;", "NoOfPoints;", "Amplitude Correction", "Frequency Unit,", "Antenna Unit,",
+	"DATA UNIT", "DATA ", "FREQ UNIT", "FUNIT:", "UNIT:", "Type,", "x-Unit,", "y-Unit,", "Values,",
+	"YAxisUnit,", "NoOfPoints,", "Amplitude Correction", "Frequency Unit,", "Antenna Unit,",
 }
 
-func readSettings(head []textLine) settings {
+// readSettings takes the lines as cells, since a spreadsheet may have saved them with its own separator and quotes.
+func readSettings(head []textLine, separator byte) settings {
 	found := settings{}
 	for _, line := range head {
-		text := bytes.TrimLeft(line.text, "! \t")
+		text := line.text
+		if separator != ' ' {
+			text = bytes.Join(splitCells(nil, text, separator), []byte(","))
+		}
+		text = bytes.TrimLeft(text, "! \t")
 		if i := slices.IndexFunc(settingNames, func(name string) bool { return hasPrefixFold(text, name) }); i >= 0 {
-			found[squash(settingNames[i])] = strings.Trim(decode(text[len(settingNames[i]):]), blanks+";")
+			found[squash(settingNames[i])] = strings.Trim(decode(text[len(settingNames[i]):]), blanks+",")
 		}
 	}
 	return found
@@ -82,9 +87,9 @@ func (s settings) dialect(width int) (d dialect) {
 	return d
 }
 
-func (f *File) dialectAbove(head []textLine, firstRow textLine, width int) dialect {
-	above := slices.DeleteFunc(slices.Concat(f.preamble, head), func(line textLine) bool { return line.number >= firstRow.number })
-	return readSettings(above).dialect(width)
+func (f *File) dialectAbove(head []textLine, l layout, width int) dialect {
+	above := slices.DeleteFunc(slices.Concat(f.preamble, head), func(line textLine) bool { return line.number >= l.first.number })
+	return readSettings(above, l.separator).dialect(width)
 }
 
 // nameAnalyzer completes the headers that a maker's manual defines, and names the format.
@@ -137,11 +142,12 @@ func (f *File) takeRemark(comment []byte) {
 
 // readText reads a table, or one of the blocks into which an instrument divides its export.
 func (f *File) readText(src source) error {
-	opener := regexp.MustCompile(`(?i)^(?:BEGIN(?:\s+(\w+))?[,;]*|(Trace \d+):;*)$`)
+	opener := regexp.MustCompile(`(?i)^(?:BEGIN(?:\s+(\w+))?|(Trace \d+):)$`)
+	bare := func(line []byte) []byte { return bytes.Trim(line, blanks+`",;`) }
 	opens := func(line []byte) bool {
 		return (hasPrefixFold(line, "BEGIN") || hasPrefixFold(line, "Trace ")) && opener.Match(line)
 	}
-	if !slices.ContainsFunc(headLines(src.head, 0), func(line textLine) bool { return opens(trim(line.text)) }) {
+	if !slices.ContainsFunc(headLines(src.head, 0), func(line textLine) bool { return opens(bare(line.text)) }) {
 		return f.readTable(src, 0)
 	}
 	text, err := src.whole()
@@ -162,9 +168,9 @@ func (f *File) readText(src source) error {
 	}
 	for at, n := 0, 1; at < len(text); n++ {
 		end, next := lineEnd(text, at)
-		line, needsEnd := trim(text[at:end]), hasPrefixFold(opened.text, "BEGIN")
+		line, needsEnd := bare(text[at:end]), hasPrefixFold(opened.text, "BEGIN")
 		switch {
-		case needsEnd && bytes.EqualFold(bytes.TrimRight(line, ",;"), []byte("END")):
+		case needsEnd && bytes.EqualFold(line, []byte("END")):
 			closeBlock(at)
 		case !needsEnd && opens(line):
 			if opened.text != nil {

@@ -26,6 +26,8 @@ type layout struct {
 	header, first textLine
 	// statedRows is the count that the file announces, or 0.
 	statedRows int
+	// contradiction is set if a row of units disagrees with the titles.
+	contradiction string
 }
 
 func isComment(line []byte) bool {
@@ -91,7 +93,11 @@ func joinWords(words []string) []string {
 // Failing that it takes a line that names the frequency and a value, so that a bad first row is reported as such.
 func findHeader(head []textLine) (best layout, found bool) {
 	for i, line := range head {
-		if !slices.ContainsFunc([]string{"f", "hz", "stimulus"}, func(part string) bool { return bytes.Contains(bytes.ToLower(line.text), []byte(part)) }) {
+		if found && countNumbers(splitCells(nil, line.text, best.separator)) > 1 && !isComment(line.text) {
+			break
+		}
+		// Each name and unit of frequency has one of these letters, and a row of numbers has none.
+		if !bytes.ContainsAny(line.text, "fFzZsS") {
 			continue
 		}
 		rows := head[i+1:]
@@ -124,9 +130,6 @@ func findHeader(head []textLine) (best layout, found bool) {
 				best, found = l, true
 			}
 		}
-		if found && best.first.number == line.number && startsWithNumber(line.text) {
-			break
-		}
 	}
 	return best, found
 }
@@ -150,7 +153,14 @@ func (l *layout) takeUnitsRow(rows []textLine, frequencyAt int) []textLine {
 		return rows
 	}
 	for i := range min(len(units), len(l.titles)) {
-		l.titles[i] = strings.TrimSpace(l.titles[i] + " " + units[i])
+		c := recognize(l.titles[i])
+		u, known := spellings[c.quantity].units[squash(units[i])]
+		switch {
+		case c.quantity == ignored || c.unitless || c.quantity == magnitude && squash(units[i]) == "db":
+			l.titles[i] = strings.TrimSpace(l.titles[i] + " " + units[i])
+		case known && u != c.unit:
+			l.contradiction = "the column " + excerpt(c.title) + " has the other unit " + excerpt(units[i]) + " below its title; correct one of them"
+		}
 	}
 	return rows[1:]
 }
@@ -167,15 +177,15 @@ func findRows(head []textLine, frequencyAt int, mark byte) (l layout, width int)
 			for len(cells) > 0 && len(cells[len(cells)-1]) == 0 {
 				cells = cells[:len(cells)-1]
 			}
-			numbers := 0
-			for _, cell := range cells {
-				if looksNumeric(cell) {
-					numbers++
-				}
+			if len(cells) <= max(1, frequencyAt) {
+				continue
 			}
+			numbers, hz := countNumbers(cells), cells[frequencyAt]
 			// "1,5 2,5" has two numbers, not three cells; and "2024 calibration" is a title.
 			blankSeparated := separator == ',' && (mark == ',' || numbers < len(cells)) && allNumeric(splitCells(nil, line.text, ' '))
-			if len(cells) > max(1, frequencyAt) && looksNumeric(cells[frequencyAt]) && !blankSeparated && (numbers > 1 || separator != ' ') {
+			// A first row whose frequency is mistyped must not pass as a title.
+			mistyped := numbers == len(cells)-1 && (startsWithNumber(hz) && !bytes.ContainsAny(hz, separators) || spellsNonFinite(hz))
+			if (looksNumeric(hz) || mistyped) && !blankSeparated && (numbers > 1 || separator != ' ') {
 				return layout{separator: separator, first: line}, len(cells)
 			}
 		}
@@ -183,9 +193,16 @@ func findRows(head []textLine, frequencyAt int, mark byte) (l layout, width int)
 	return l, 0
 }
 
-func allNumeric(cells [][]byte) bool {
-	return len(cells) > 1 && !slices.ContainsFunc(cells, func(c []byte) bool { return !looksNumeric(c) })
+func countNumbers(cells [][]byte) (n int) {
+	for _, cell := range cells {
+		if looksNumeric(cell) {
+			n++
+		}
+	}
+	return n
 }
+
+func allNumeric(cells [][]byte) bool { return len(cells) > 1 && countNumbers(cells) == len(cells) }
 
 // findLayout takes the titles from the options, else from an instrument's preamble, else from the header.
 func (f *File) findLayout(head []textLine) (layout, error) {
@@ -204,19 +221,30 @@ func (f *File) findLayout(head []textLine) (layout, error) {
 		if width == 0 {
 			return l, refuse(f.Name, 0, "no row of numbers fits the key columns; check their order against the file")
 		}
-		l.titles, l.statedRows = titles, f.dialectAbove(head, l.first, width).rows
+		l.titles, l.statedRows = titles, f.dialectAbove(head, l, width).rows
 		return l, nil
 	}
 	l, width := findRows(head, 0, f.options.decimalMark())
-	if d := f.dialectAbove(head, l.first, width); width > 0 && d.titles != nil {
+	if d := f.dialectAbove(head, l, width); width > 0 && d.titles != nil {
 		f.Format, l.titles, l.statedRows = d.format, d.titles, d.rows
 		return l, nil
 	}
+	if headed.contradiction != "" {
+		f.holdsData = true
+		return l, refuse(f.Name, headed.header.number, "%s", headed.contradiction)
+	}
 	if hasHeader {
+		// Rows above the header would otherwise be dropped as titles.
+		for _, line := range head[:slices.IndexFunc(head, func(line textLine) bool { return line.number == headed.header.number })] {
+			if cells := splitCells(nil, line.text, headed.separator); len(cells) == len(headed.titles) && allNumeric(cells) {
+				f.holdsData = true
+				return l, refuse(f.Name, line.number, "this row stands above the header on line %d; move it below, or start it with # if it is no data", headed.header.number)
+			}
+		}
 		return headed, nil
 	}
 	if width == 0 {
-		return l, refuse(f.Name, 0, "no table of numbers with a frequency column was found, nor is this Touchstone, a CITIfile or NEC-2 output; export the data as one of those")
+		return l, refuse(f.Name, 0, "no rows with a frequency and a value were found; export the data as such a table, Touchstone or a CITIfile")
 	}
 	if i := slices.IndexFunc(head, func(line textLine) bool { return line.number == l.first.number }); i > 0 && !isComment(head[i-1].text) {
 		if titles := splitTitles(head[i-1].text, l.separator); len(titles) >= width {

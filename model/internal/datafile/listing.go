@@ -203,6 +203,11 @@ func (t *table) summarize(s *File) {
 			s.note("Note", strings.ToUpper(p.String())+" has no phase; if that is in another file, give it as phase_file")
 		}
 	}
+	for k, i := range t.values {
+		if g := slices.IndexFunc(t.groups, func(g *group) bool { return g.blankLines[k] > 0 }); g >= 0 {
+			s.note("Note", fmt.Sprintf("%s has no value on line %d; an analysis refuses a column with gaps", t.columns[i].key(), t.groups[g].blankLines[k]))
+		}
+	}
 	if indexOf(t.columns, lowerBound) >= 0 && indexOf(t.columns, upperBound) >= 0 {
 		s.note("Note", "the distance to the farther bound is taken as the expanded uncertainty")
 	}

@@ -59,6 +59,9 @@ func (p *rowParser) parse(b *block) {
 // plainRow is the common path: bare numbers and words, one for each column. It leaves all else to anyRow.
 func (p *rowParser) plainRow(text []byte, at int, row []float64) (next int, ok bool) {
 	separator, last := p.separator, len(row)-1
+	if separator == p.mark {
+		return 0, false
+	}
 	for i := range row {
 		c := &p.columns[i]
 		for at < len(text) && text[at] == ' ' {
@@ -236,6 +239,8 @@ func (p *rowParser) cell(b *block, c *column, cell []byte) (value float64, probl
 		return 0, "the value is missing; fill it in or delete its row"
 	case c.quantity == uncertainty && bytes.HasPrefix([]byte(decode(cell)), []byte("±")):
 		return p.cell(b, c, bytes.TrimLeft([]byte(decode(cell))[len("±"):], "± "))
+	case !ok && withOther && !p.markCertain && withEither(cell):
+		return 0, fmt.Sprintf(doubtfulMark, excerpt(cell))
 	case !ok && withOther:
 		return 0, fmt.Sprintf("%s does not fit the decimal mark %q; use one mark throughout, and name it with the key decimal", excerpt(cell), string(p.mark))
 	}

@@ -2,8 +2,9 @@ package datafile
 
 import (
 	"math"
-	"regexp"
+	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 )
@@ -97,15 +98,15 @@ func (f *File) declare(comment []byte) {
 		return
 	}
 	words := strings.FieldsFunc(strings.ToLower(decode(comment)), func(r rune) bool { return !unicode.IsLetter(r) })
-	for i, word := range words {
-		if i > 0 && (words[i-1] == "not" || words[i-1] == "no") {
-			continue
-		}
-		switch word {
-		case "simulated", "simulation", "simulator":
+	words = slices.Concat([]string{""}, words, []string{""})
+	for i := 1; i < len(words)-1; i++ {
+		// Analysers mention their fixture simulation, and CST is also a time zone.
+		switch before, word, after := words[i-1], words[i], words[i+1]; {
+		case before == "not" || before == "no" || before == "fixture" || after == "off":
+		case word == "simulated" || word == "simulation":
 			f.Declared = "simulated"
 			return
-		case "computed", "hfss", "cst", "feko", "ansys":
+		case slices.Contains([]string{"computed", "hfss", "feko", "ansys", "awr"}, word), word == "cst" && (after == "microwave" || after == "studio"):
 			f.Declared = "computed"
 		}
 	}
@@ -125,11 +126,10 @@ func fromDB(db float64) float64 { return math.Exp(db * (math.Ln10 / 20)) }
 
 // portsInName reads the count from an extension such as .s2p, and is 0 for any other.
 func portsInName(name string) int {
-	ports := 0
-	if match := regexp.MustCompile(`(?i)\.[syzhg](\d{1,4})p$`).FindStringSubmatch(name); match != nil {
-		for _, digit := range match[1] {
-			ports = 10*ports + int(digit-'0')
-		}
+	ext := strings.ToLower(filepath.Ext(name))
+	if len(ext) < 4 || !strings.Contains("syzhg", ext[1:2]) || !strings.HasSuffix(ext, "p") {
+		return 0
 	}
-	return ports
+	ports, _ := strconv.ParseUint(ext[2:len(ext)-1], 10, 16)
+	return int(ports)
 }

@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"strconv"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
@@ -78,48 +77,88 @@ func (f *File) checkArchive(data []byte) error {
 
 // readSheet hands a sheet to the table reader as text with tabs, so a line's number is its row's.
 func (f *File) readSheet(book *excelize.File, name string) error {
-	rows, err := book.Rows(name)
+	s := sheetText{file: f, book: book, name: name, mark: f.options.decimalMark()}
+	s.typedCommas = s.mark == ','
+	err := s.fill()
+	if err == nil && s.typedCommas && s.mark == 0 {
+		err = s.fill() // the cells above the first decimal comma are now in doubt too
+	}
 	if err != nil {
-		return refuse(f.Name, 0, "it is not a sheet of cells, or is damaged; %s", saveAgain)
+		f.holdsData = len(s.text) > 0
+		return err
+	}
+	f.inSheet = true
+	return f.readTable(textSource(f.Name, s.text), 0)
+}
+
+// sheetText writes a sheet's numbers with a decimal point, as a workbook stores them, even those typed as text.
+type sheetText struct {
+	file *File
+	book *excelize.File
+	name string
+	// mark is the option decimal, and typedCommas is set if that or a cell shows decimal commas.
+	mark        byte
+	typedCommas bool
+	text        []byte
+}
+
+func (s *sheetText) fill() error {
+	rows, err := s.book.Rows(s.name)
+	if err != nil {
+		return refuse(s.file.Name, 0, "it is not a sheet of cells, or is damaged; %s", saveAgain)
 	}
 	defer rows.Close()
-	var text []byte
+	s.text = s.text[:0]
 	for line := 1; rows.Next(); line++ {
 		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
 		if err != nil {
-			f.holdsData = true
-			return refuse(f.Name, line, "the row is damaged; %s", saveAgain)
+			return refuse(s.file.Name, line, "the row is damaged; %s", saveAgain)
 		}
 		for i, cell := range cells[:min(len(cells), maxColumns)] {
 			if i > 0 {
-				text = append(text, '\t')
+				s.text = append(s.text, '\t')
 			}
-			if text = appendCell(text, cell, f.options.decimalMark()); len(text) > maxWorkbookBytes {
-				f.holdsData = true
-				return refuse(f.Name, line, "its cells hold more than the limit of %d MiB; save it as CSV", maxWorkbookBytes>>20)
+			if !s.appendCell(cell, i+1, line) {
+				return refuse(s.file.Name, line, doubtfulMark, excerpt(cell))
+			}
+			if len(s.text) > maxWorkbookBytes {
+				return refuse(s.file.Name, line, "its cells hold more than the limit of %d MiB; save it as CSV", maxWorkbookBytes>>20)
 			}
 		}
-		text = append(text, '\n')
+		s.text = append(s.text, '\n')
 	}
 	if rows.Error() != nil {
-		return refuse(f.Name, 0, "it is damaged; %s", saveAgain)
+		return refuse(s.file.Name, 0, "it is damaged; %s", saveAgain)
 	}
-	f.inSheet = true
-	return f.readTable(textSource(f.Name, text), 0)
+	return nil
 }
 
-// appendCell writes numbers with a decimal point, as a workbook stores them, even those typed as text with a comma.
-func appendCell(text []byte, cell string, mark byte) []byte {
+// appendCell reports false for a text such as 1.000 among decimal commas.
+func (s *sheetText) appendCell(cell string, column, row int) bool {
 	withPoint, withComma := readings([]byte(cell))
-	switch {
-	case withComma && (!withPoint || mark == ',' && strings.Contains(cell, ",")):
-		mark = ','
-	case withPoint && (!withComma || mark == '.' || !strings.Contains(cell, ",")):
-		mark = '.'
-	default:
-		return append(text, strings.Join(strings.Fields(strings.ReplaceAll(cell, `"`, "'")), " ")...)
+	mark := byte('.')
+	switch either := withPoint && withComma; {
+	case withComma && !withPoint:
+		mark, s.typedCommas = ',', true
+	case either && strings.Contains(cell, ","):
+		mark = s.mark
+	case either && s.typedCommas && strings.Contains(cell, ".") && s.isText(column, row):
+		if mark = s.mark; mark == 0 {
+			return false
+		}
+	}
+	if mark == 0 || !withPoint && !withComma {
+		s.text = append(s.text, strings.Join(strings.Fields(strings.ReplaceAll(cell, `"`, "'")), " ")...)
+		return true
 	}
 	// The shortest form turns a stored 0.28999999999999998 back into 0.29 before a unit scales it.
 	value, _ := parseCell([]byte(cell), mark, true, 0)
-	return strconv.AppendFloat(text, value, 'f', -1, 64)
+	s.text = append(s.text, formatNumber(value)...)
+	return true
+}
+
+func (s *sheetText) isText(column, row int) bool {
+	cell, _ := excelize.CoordinatesToCellName(column, row)
+	kind, _ := s.book.GetCellType(s.name, cell)
+	return kind == excelize.CellTypeSharedString || kind == excelize.CellTypeInlineString
 }

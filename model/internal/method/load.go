@@ -98,7 +98,10 @@ func loadEntry(job *config.Job, dir string, index int) ([]sweep.Sweep, error) {
 
 // label writes an entry's word on a sweep. It returns the key, if any, that contradicts the file.
 func label(l *sweep.Label, entry config.Data, role sweep.Role) (contradicted string) {
-	l.Tx, l.Rx, l.Band, l.Repeat = entry.Tx, entry.Rx, max(entry.Band-1, 0), max(entry.Repeat-1, 0)
+	l.Tx, l.Rx, l.Band = entry.Tx, entry.Rx, max(entry.Band-1, 0)
+	if entry.Repeat > 0 {
+		l.Repeat = entry.Repeat - 1
+	}
 	if role != sweep.Measurement {
 		l.Role = role
 	}

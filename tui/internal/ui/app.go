@@ -74,16 +74,6 @@ func (a *App) Replace(s, next Screen) tea.Cmd {
 // Holds reports whether s is on the stack.
 func (a *App) Holds(s Screen) bool { return slices.Contains(a.stack, s) }
 
-// Uncover closes all screens over s, editors aside, since those hold what the user typed.
-func (a *App) Uncover(s Screen) {
-	for a.Holds(s) && a.Top() != s {
-		if _, editing := a.Top().(Editor); editing {
-			return
-		}
-		a.drop(a.Top())
-	}
-}
-
 // Say shows plain text in place of the footer until the next key.
 func (a *App) Say(text string) { a.notice = text }
 

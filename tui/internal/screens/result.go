@@ -1,0 +1,185 @@
+package screens
+
+import (
+	"math"
+	"slices"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"antcal/model/result"
+	"antcal/model/view"
+	"antcal/tui/internal/chart"
+	"antcal/tui/internal/look"
+	"antcal/tui/internal/ui"
+)
+
+// curve returns the chosen antenna's curve, or nil if the result has none.
+func (s *session) curve() *result.Curve {
+	if s.result == nil || len(s.result.Curves) == 0 {
+		return nil
+	}
+	return &s.result.Curves[s.antenna%len(s.result.Curves)]
+}
+
+// column returns the quantity of the result's chart on view. It is zero on a diagnostic.
+func (s *session) column() result.Quantity {
+	if _, i := s.resultCharts.Current(); i >= 0 {
+		return s.columns[i]
+	}
+	return result.Quantity{}
+}
+
+func (s *session) onColumn() bool { return s.column().Key != "" }
+
+// setResultCharts puts the two leading columns first, then the diagnostics, then the other columns.
+func (s *session) setResultCharts() {
+	s.columns, s.resultCharts.Empty = nil, "This result has no chart."
+	var charts []view.Chart
+	if s.result != nil {
+		for _, curve := range s.result.Curves {
+			for _, column := range curve.Columns {
+				if len(curve.FrequencyHz) > 1 && !slices.Contains(s.columns, column.Quantity) && slices.ContainsFunc(column.Values, isNumber) {
+					s.columns, charts = append(s.columns, column.Quantity), append(charts, s.columnChart(column.Quantity))
+				}
+			}
+		}
+	}
+	leading := min(len(charts), 2)
+	s.columns = slices.Insert(s.columns, leading, make([]result.Quantity, len(s.page.Charts))...)
+	s.resultCharts.Set(slices.Insert(charts, leading, s.page.Charts...))
+}
+
+func isNumber(v float64) bool { return !math.IsNaN(v) }
+
+// uncertaintyOf returns the expanded uncertainty that applies to a quantity of a curve, or nil.
+// Antenna factor is gain and a constant in decibels, so the two share theirs.
+func uncertaintyOf(c *result.Curve, q result.Quantity) []float64 {
+	kin := []result.Quantity{result.Gain, result.AntennaFactor, result.MagneticFactor}
+	if len(c.Columns) == 0 || q == result.Uncertainty {
+		return nil
+	}
+	if first := c.Columns[0].Quantity; q != first && !(slices.Contains(kin, q) && slices.Contains(kin, first)) {
+		return nil
+	}
+	return c.Values(result.Uncertainty)
+}
+
+// columnChart draws one quantity of all antennas, with the chosen one's uncertainty as a band.
+func (s *session) columnChart(q result.Quantity) view.Chart {
+	c := view.Chart{Title: q.Label, X: view.Axis{Unit: view.Hertz}, Y: view.Axis{Unit: q.Unit}}
+	for i := range s.result.Curves {
+		curve := &s.result.Curves[i]
+		values := curve.Values(q)
+		// An antenna without this quantity keeps its place, and so its colour and symbol.
+		c.Series = append(c.Series, view.Series{Name: curve.Antenna, X: curve.FrequencyHz, Y: values})
+		u := uncertaintyOf(curve, q)
+		if curve != s.curve() || len(u) != len(values) || !slices.ContainsFunc(u, isNumber) {
+			continue
+		}
+		c.Caption = "dashed: ±U of " + curve.Antenna
+		for _, sign := range []float64{1, -1} {
+			bound := make([]float64, len(values))
+			for k := range bound {
+				bound[k] = values[k] + sign*u[k]
+			}
+			c.Series = append(c.Series, view.Series{Name: curve.Antenna, X: curve.FrequencyHz, Y: bound, Style: view.Limit})
+		}
+	}
+	return c
+}
+
+func (s *session) resultView(t look.Theme, width, height int) []string {
+	if s.result == nil && s.resultErr == nil {
+		return t.Message(look.Muted, "analysing…", width, height)
+	}
+	lines := []string{s.resultCharts.Tabs(t, width)}
+	if s.resultErr != nil {
+		body := t.Wrap(look.Plain, s.resultErr.Error(), width-4)
+		lines = append(t.Pane(look.Pane{Title: "No result", Ink: look.Bad, Body: body}, width, min(len(body)+2, height)), lines...)
+	}
+	var table []string
+	if s.onColumn() && height >= 20 {
+		table = s.tablePane(t, 0, width, max(6, height/4))
+	}
+	rest, side := height-len(lines)-len(table), sideWidth(width)
+	lines = append(lines, look.Beside(s.resultCharts.Pane(t, s.cursorHz(), width-side, rest), s.resultSide(t, side, rest))...)
+	return append(lines, table...)
+}
+
+// resultSide reads out the cursor beside a result's chart, and shows the fit beside a diagnostic.
+func (s *session) resultSide(t look.Theme, width, height int) []string {
+	inner, _ := look.Inside(width, height)
+	if s.onColumn() {
+		figures := look.Paragraphs(s.readOut(t, s.column(), inner), t.Figures(nil, s.result.Facts, inner))
+		return sidePane(t, "At "+look.Frequency(s.cursorHz()), s.verdict(), figures, s.warnings(), width, height)
+	}
+	figures := t.Figures(s.page.Tables, s.page.Facts, inner)
+	if c := s.curve(); c != nil && len(c.Columns) > 0 && ui.At(c.FrequencyHz, s.cursorHz()) >= 0 {
+		figures = look.Paragraphs(figures, append([]string{t.Paint(look.Strong, "At "+look.Frequency(s.cursorHz()))}, s.readOut(t, c.Columns[0].Quantity, inner)...))
+	} else if s.result != nil && c == nil {
+		figures = look.Paragraphs(figures, t.Figures(s.result.Tables, s.result.Facts, inner))
+	}
+	return sidePane(t, "Fit", s.verdict(), figures, s.warnings(), width, height)
+}
+
+// readOut lists a quantity at the cursor for each antenna.
+func (s *session) readOut(t look.Theme, q result.Quantity, width int) []string {
+	width = min(width, 40)
+	lines := []string{t.Spread(t.Paint(look.Muted, q.Label), t.Paint(look.Muted, q.Unit), width)}
+	for i := range s.result.Curves {
+		curve := &s.result.Curves[i]
+		at := ui.At(curve.FrequencyHz, s.cursorHz())
+		value := t.Paint(look.Strong, look.Number(valueAt(curve.Values(q), at), 2))
+		if u := valueAt(uncertaintyOf(curve, q), at); isNumber(u) {
+			value += t.Clean(" ±" + uncertaintyText(u))
+		}
+		name := chart.Marker(t, i) + " " + t.Clean(curve.Antenna)
+		if look.Width(name+value) >= width {
+			lines, name = append(lines, name), ""
+		}
+		lines = append(lines, t.Spread(name, value, width))
+	}
+	return lines
+}
+
+// uncertaintyText never shows a small uncertainty as none.
+func uncertaintyText(u float64) string {
+	if u > 0 && u < 0.01 {
+		return look.Number(max(u, 0.001), 3)
+	}
+	return look.Number(u, 2)
+}
+
+// valueAt is NaN where values has none.
+func valueAt(values []float64, i int) float64 {
+	if i < 0 || i >= len(values) {
+		return math.NaN()
+	}
+	return values[i]
+}
+
+func (s *session) antennaKey() ui.Binding {
+	return ui.Key("p", "antenna", "choose the antenna for band, table and budget", func() tea.Cmd {
+		s.antenna++
+		s.setResultCharts()
+		return nil
+	}).Unless(s.result == nil || len(s.result.Curves) < 2, "there is no other antenna")
+}
+
+func (s *session) resultBindings(extra []ui.Binding) []ui.Binding {
+	subject, controls, data := s.antennaKey(), s.controlKeys(), []ui.Binding{s.tableKey(), s.budgetKey()}
+	keys := s.chartKeys()
+	if s.isLive() {
+		keys = append([]ui.Binding{s.stopKey()}, keys...)
+	}
+	// The footer is short, so the keys that belong to the chart on view come first.
+	if s.onColumn() {
+		keys = slices.Concat(keys, data, extra, []ui.Binding{subject}, controls)
+	} else {
+		keys = slices.Concat(keys, controls, []ui.Binding{s.subjectKey()}, data, extra)
+	}
+	if s.info.IsRun {
+		keys = append(keys, s.retakeKey(), s.pauseKey(), ui.Key("v", "run", "show the run screen", s.toggleResult), s.logKey())
+	}
+	return append(keys, s.findingsKey())
+}

@@ -1,0 +1,265 @@
+package screens
+
+import (
+	"fmt"
+	"slices"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"antcal/model"
+	"antcal/model/live"
+	"antcal/model/result"
+	"antcal/model/view"
+	"antcal/tui/internal/look"
+	"antcal/tui/internal/ui"
+)
+
+// session shows one calibration: as the run screen while it is measured, and
+// as the result screen afterwards.
+type session struct {
+	app    *ui.App
+	source source
+	// owned is true if the screen opened the source, and so closes it.
+	owned  bool
+	closed chan struct{}
+	feed   feed
+
+	// What the source last said. The result is nil until it has been worked out.
+	info      live.Info
+	status    live.Status
+	preview   *live.Preview
+	page      view.Page
+	history   []live.Event
+	result    *result.Result
+	resultErr error
+
+	// What the user looks at.
+	showResult              bool
+	selection               view.Selection
+	antenna                 int
+	runCharts, resultCharts ui.Charts
+	// columns holds the quantity of each of the result's charts, with a zero one for a diagnostic.
+	columns []result.Quantity
+	// bestPreviewDB is the highest mean level seen at this prompt, for aligning the antennas.
+	bestPreviewDB float64
+}
+
+func newSession(app *ui.App, src source, owned bool) *session {
+	s := &session{app: app, source: src, owned: owned, closed: make(chan struct{}), info: src.Info()}
+	s.showResult = !s.info.IsRun
+	s.runCharts.Empty = "The chart comes with the first sweep."
+	return s
+}
+
+// model returns the session that is shown, for keys that need more of it than a source offers.
+func (s *session) model() *model.Session {
+	m, _ := s.source.(*model.Session)
+	return m
+}
+
+// isLive reports whether the run holds instruments.
+func (s *session) isLive() bool { return s.info.IsRun && !s.status.State.Ended() }
+
+func (s *session) Header() ui.Header {
+	h := ui.Header{Title: titleOf(s.info.Method, s.info.Name), Badge: s.info.Badge}
+	if s.info.IsRun {
+		h.State, h.StateInk = stateLabel(s.status.State)
+	}
+	if s.showResult && !s.isLive() && s.resultPending() {
+		h.State, h.StateInk = "analysing…", look.Muted
+	} else if s.showResult && s.result != nil && s.result.Partial {
+		h.State = "PARTIAL  " + h.State
+	}
+	return h
+}
+
+func (s *session) View(t look.Theme, width, height int) []string {
+	if s.showResult {
+		return s.resultView(t, width, height)
+	}
+	return s.runView(t, s.banner(t, width), width, height)
+}
+
+func (s *session) Keys() []ui.Binding {
+	keys, added := s.runBindings, runKeys
+	if s.showResult {
+		keys, added = s.resultBindings, resultKeys
+	}
+	var extra []ui.Binding
+	for _, more := range added {
+		extra = append(extra, more(s)...)
+	}
+	return append(keys(extra), s.leaveKeys()...)
+}
+
+// Interrupt stops a live run, whatever the screen last heard of it.
+func (s *session) Interrupt() error {
+	if !s.info.IsRun || s.source.Status().State.Ended() {
+		return nil
+	}
+	if s.owned {
+		s.app.Farewell("Stopped. To go on: antcal resume " + s.info.Path)
+	}
+	return s.source.Send(live.Command{Verb: live.Stop})
+}
+
+func (s *session) Close() error {
+	close(s.closed)
+	if s.owned {
+		return s.source.Close()
+	}
+	return nil
+}
+
+// send passes a command to the run off the update loop, and says so if it is refused.
+func (s *session) send(c live.Command) tea.Cmd {
+	return ui.Try(func() error { return s.source.Send(c) }, func(err error) tea.Cmd {
+		if err != nil {
+			s.app.Say(err.Error())
+		}
+		return nil
+	})
+}
+
+// leaveKeys never let a run go on unseen, or end, without the user having said which.
+func (s *session) leaveKeys() []ui.Binding {
+	if !s.isLive() {
+		return nil
+	}
+	options := []ui.Option{{Text: "Stop the run and leave", Note: "it can be resumed", Do: func() tea.Cmd {
+		return s.leaveAfter("stop", func() error {
+			if s.source.Status().State.Ended() {
+				return nil
+			}
+			return s.source.Send(live.Command{Verb: live.Stop})
+		})
+	}}}
+	var keys []ui.Binding
+	if d, ok := s.source.(interface{ Detach() error }); ok {
+		detach := func() tea.Cmd { return s.leaveAfter("detach", d.Detach) }
+		keys = append(keys, ui.Key("d", "detach", "leave the screen, and let the run go on", detach))
+		options = append(options, ui.Option{Text: "Leave it running", Note: "attach to come back", Do: detach})
+	}
+	options = append(options, ui.Option{Text: "Stay", Do: func() tea.Cmd { return nil }})
+	return append(keys, ui.Key("q", "leave", "leave, after asking what becomes of the run", func() tea.Cmd {
+		return s.app.Ask("Leave", "The run is not finished.", 0, options...)
+	}), ui.Key("esc", "", "go back", nil).Unless(true, "the run is live; q leaves it"))
+}
+
+func (s *session) leaveAfter(verb string, act func() error) tea.Cmd {
+	return ui.Try(act, func(err error) tea.Cmd {
+		if err != nil {
+			return s.app.Fail("Cannot "+verb, err)
+		}
+		return s.app.Leave(s)
+	})
+}
+
+// charts returns the charts on view.
+func (s *session) charts() *ui.Charts {
+	if s.showResult {
+		return &s.resultCharts
+	}
+	return &s.runCharts
+}
+
+// gridHz returns the frequencies that the cursor stops at on the chart on view.
+func (s *session) gridHz() []float64 {
+	switch {
+	case s.onPreview():
+		return s.preview.FrequencyHz
+	case s.showResult && s.curve() != nil && (s.onColumn() || len(s.page.FrequencyHz) == 0):
+		return s.curve().FrequencyHz
+	}
+	return s.page.FrequencyHz
+}
+
+// cursorOn returns the frequency of a grid that the cursor is nearest to, or 0 for an empty grid.
+func (s *session) cursorOn(gridHz []float64) float64 {
+	hz := s.selection.FrequencyHz
+	if hz == 0 {
+		hz = s.page.Selection.FrequencyHz
+	}
+	switch {
+	case len(gridHz) == 0:
+		return 0
+	case hz == 0:
+		return gridHz[len(gridHz)/2]
+	}
+	return gridHz[max(ui.Nearest(gridHz, hz), 0)]
+}
+
+func (s *session) cursorHz() float64 { return s.cursorOn(s.gridHz()) }
+
+func (s *session) moveCursor(hz float64) tea.Cmd {
+	s.selection.FrequencyHz = hz
+	return s.reloadPage()
+}
+
+func (s *session) chartKeys() []ui.Binding {
+	return s.charts().Keys(s.gridHz(), s.cursorHz(), s.moveCursor)
+}
+
+// subjectKey goes through the page's pairs or antennas.
+func (s *session) subjectKey() ui.Binding {
+	subjects := s.page.Subjects
+	return ui.Key("p", "pair", "show the next pair or antenna", func() tea.Cmd {
+		current := s.selection.Subject
+		if current == "" {
+			current = s.page.Selection.Subject
+		}
+		s.selection.Subject = subjects[(slices.Index(subjects, current)+1)%len(subjects)]
+		return s.reloadPage()
+	}).Unless(len(subjects) < 2, "there is no other")
+}
+
+// controlKeys are the method's own. A key and its opposite, such as o and O, share a place in the footer.
+func (s *session) controlKeys() []ui.Binding {
+	var keys []ui.Binding
+	for _, c := range s.page.Controls {
+		b := ui.Key(c.Key, c.Help, "", func() tea.Cmd { return s.pressControl(c.Key) })
+		keys = append(keys, b.Unless(c.Disabled != "", c.Disabled))
+	}
+	return keys
+}
+
+// warnings returns all that bear on what is shown, each once.
+func (s *session) warnings() []string {
+	var all []string
+	if s.showResult && s.result != nil {
+		all = slices.Clone(s.result.Warnings)
+	}
+	for _, w := range s.page.Warnings {
+		if !slices.Contains(all, w) {
+			all = append(all, w)
+		}
+	}
+	return all
+}
+
+// verdict returns the result's verdict where the result is shown, and else the page's.
+func (s *session) verdict() *view.Verdict {
+	if s.showResult && s.result != nil && s.result.Verdict != nil {
+		return s.result.Verdict
+	}
+	return s.page.Verdict
+}
+
+// sidePane sets figures between the verdict and the warnings. If they overflow, its foot says what is hidden.
+func sidePane(t look.Theme, title string, verdict *view.Verdict, figures, warnings []string, width, height int) []string {
+	inner, rows := look.Inside(width, height)
+	p := look.Pane{Title: title}
+	if verdict != nil {
+		p.Body = t.Verdict(*verdict, inner)
+	}
+	p.Body = look.Paragraphs(p.Body, figures, t.Warnings(warnings, inner))
+	switch {
+	case len(p.Body) > rows && len(warnings) > 0:
+		p.Foot = fmt.Sprintf("! %s: press f", look.Count(len(warnings), "warning"))
+	case len(p.Body) > rows:
+		p.Foot = "f shows all"
+	case len(p.Body) == 0:
+		p.Body = t.Message(look.Muted, "no figures yet", inner, rows)
+	}
+	return t.Pane(p, width, height)
+}

@@ -1,0 +1,130 @@
+// Package tui is antcal's full-screen interface. It draws what package model
+// hands it and sends back commands: it knows no method, reads no file and does
+// no calibration mathematics.
+//
+// # Adding a screen or a key
+//
+// Both go in a new file of internal/screens. A screen is a pointer with three
+// methods (ui.Screen): Header, View and Keys. A key is a ui.Binding, from which
+// footer and help derive. To add keys to the home, run or result screen, append
+// to homeKeys, runKeys or resultKeys:
+//
+//	func init() {
+//		resultKeys = append(resultKeys, func(s *session) []ui.Binding {
+//			return []ui.Binding{ui.Key("e", "export", "write a certificate", func() tea.Cmd {
+//				return s.app.Push(newExport(s))
+//			}).Unless(s.result == nil, "there is no result yet")}
+//		})
+//	}
+//
+// A session offers model(), info, status, page, result and curve(). The home
+// screen offers dir, listing, chosen() and bench(). The functions start, startRun
+// and openRun put a run on the screen.
+//
+// No method of a screen may block: slow work and all I/O go through ui.Async or
+// ui.Try. A ui.App has Push, Pop, Replace, Say (one line), Fail (an error in full),
+// Ask (a menu) and AskText (one field). The parts are ui.List, ui.Input (for a
+// screen that is a ui.Editor), ui.Scroll, ui.Reader and ui.Charts. Text reaches
+// the terminal only through a look.Theme (Paint, Wrap, Pane, Table, Figures,
+// Warnings, Verdict), which neutralises escape sequences and spells it in ASCII
+// where needed.
+package tui
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime"
+	"strings"
+	"syscall"
+	"time"
+
+	tea "github.com/charmbracelet/bubbletea"
+	"github.com/charmbracelet/lipgloss"
+
+	"antcal/model"
+	"antcal/tui/internal/look"
+	_ "antcal/tui/internal/noquery" // must be initialised before Bubble Tea
+	"antcal/tui/internal/screens"
+	"antcal/tui/internal/ui"
+)
+
+// Options says what to show, and on what kind of terminal.
+type Options struct {
+	// Session is shown, and left for the caller to close. Nil opens the home screen.
+	Session *model.Session
+	// Dir is the folder that the home screen lists.
+	Dir string
+	// ASCII sends nothing but ASCII. It is automatic outside UTF-8.
+	ASCII bool
+	// SlowLink redraws less often, to stay under 2 kB/s.
+	SlowLink bool
+	Version  string
+}
+
+// Run shows the screen on the process's terminal until the user leaves it.
+// Ctrl-C, SIGTERM and the end of ctx stop a live run first. SIGHUP only ends the screen.
+func Run(ctx context.Context, o Options) error {
+	link := ui.NewLink(os.Stdout, o.SlowLink)
+	app := ui.NewApp(look.NewTheme(lipgloss.ColorProfile(), o.ASCII || !showsUnicode(os.Getenv)), link)
+	if o.Session != nil {
+		app.Begin(screens.Session(app, o.Session))
+	} else {
+		app.Begin(screens.Home(app, o.Dir, o.Version))
+	}
+	program := tea.NewProgram(app, tea.WithAltScreen(), tea.WithOutput(terminal{link}), tea.WithoutSignalHandler())
+
+	signals, ended := make(chan os.Signal, 1), make(chan struct{})
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	defer signal.Stop(signals)
+	go func() {
+		select {
+		case <-ended:
+			return
+		case <-ctx.Done():
+		case s := <-signals:
+			if s == syscall.SIGHUP {
+				program.Quit()
+				return
+			}
+		}
+		program.Send(ui.Interrupt{})
+	}()
+	_, err := program.Run()
+	close(ended)
+	if errors.Is(err, syscall.EIO) {
+		err = nil // The terminal has gone, and its SIGHUP is on the way.
+	}
+
+	farewell, closeErr := app.Finish()
+	if farewell != "" {
+		_, _ = fmt.Fprintln(link, farewell)
+	}
+	select {
+	case <-link.Drained():
+	case <-time.After(5 * time.Second): // A frozen terminal must not keep the program alive.
+	}
+	return errors.Join(err, closeErr)
+}
+
+// terminal is standard output as Bubble Tea knows a terminal, with writes going through the link.
+type terminal struct{ *ui.Link }
+
+func (terminal) Fd() uintptr                { return os.Stdout.Fd() }
+func (terminal) Read(p []byte) (int, error) { return os.Stdout.Read(p) }
+func (terminal) Close() error               { return nil }
+
+// showsUnicode reports whether the terminal takes UTF-8 and is likely to have Braille.
+func showsUnicode(getenv func(string) string) bool {
+	if name := getenv("TERM"); name == "linux" || name == "dumb" || strings.HasPrefix(name, "vt") {
+		return false
+	}
+	for _, name := range []string{"LC_ALL", "LC_CTYPE", "LANG"} {
+		if locale := strings.ToLower(getenv(name)); locale != "" {
+			return strings.Contains(locale, "utf-8") || strings.Contains(locale, "utf8")
+		}
+	}
+	return runtime.GOOS == "windows" && getenv("WT_SESSION") != ""
+}

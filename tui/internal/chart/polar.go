@@ -25,13 +25,19 @@ func levelRange(axis view.Axis, levels span) span {
 // drawPolar has 0° at the top, and angles that grow clockwise.
 func drawPolar(t look.Theme, c view.Chart, o Options) []string {
 	traces := tracesOf(t, c.Series)
-	_, levels := extent(view.Chart{}, traces)
+	var levels span
+	for _, tr := range traces {
+		for _, level := range tr.Y {
+			levels.add(level)
+		}
+	}
 	if !levels.filled {
 		return nil
 	}
 	levels = levelRange(c.Y, levels)
 	legend := append([]string{t.Paint(look.Muted, axisName(c.Y.Label, c.Y.Unit))}, legendEntries(t, traces)...)
-	const sideLabel = 7
+	legend = append(legend, "", t.Paint(look.Muted, "rim "+look.Number(levels.high, 0)), t.Paint(look.Muted, "centre "+look.Number(levels.low, 0)))
+	const sideLabel = 6
 	legendWidth := 0
 	for _, entry := range legend {
 		legendWidth = min(max(legendWidth, look.Width(entry)), o.Width/3)
@@ -39,7 +45,7 @@ func drawPolar(t look.Theme, c view.Chart, o Options) []string {
 	width := min(o.Width-legendWidth, 2*o.Height+2*sideLabel)
 	g := newGrid(t, width, o.Height)
 	centre := point{float64(width*dotsAcross-1) / 2, float64(o.Height*dotsDown-1) / 2}
-	radius := max(min(centre.y-dotsDown/2, centre.x-sideLabel*dotsAcross), 2)
+	radius := max(min(centre.y-dotsDown, centre.x-sideLabel*dotsAcross), 2)
 	at := func(angleDeg, fraction float64) point {
 		sin, cos := math.Sincos(angleDeg * math.Pi / 180)
 		return point{centre.x + fraction*radius*sin, centre.y - fraction*radius*cos}
@@ -81,7 +87,6 @@ func drawPolar(t look.Theme, c view.Chart, o Options) []string {
 			g.label(d.X/dotsAcross, d.Y/dotsDown, ring.label)
 		}
 	}
-	legend = append(legend, "", t.Paint(look.Muted, "rim "+look.Number(levels.high, 0)), t.Paint(look.Muted, "centre "+look.Number(levels.low, 0)))
 	indent := (o.Width - legendWidth - width) / 2
 	return look.Beside(t.Block(nil, indent, o.Height), g.lines(), t.Block(legend, o.Width-width-indent, o.Height))
 }

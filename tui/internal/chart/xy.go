@@ -128,18 +128,30 @@ func horizontalAxis(t look.Theme, axis view.Axis, xs span, column func(float64) 
 	}
 	g := newGrid(t, width, 2)
 	g.write(margin, 0, t.Either("└", "+")+strings.Repeat("─", width-margin-1), look.Muted)
-	name = t.Clean(name)
-	if look.Width(name) > width/4 && axis.Unit != "" {
+	ticks := xs.ticks(xs.tickStep(max((width-margin)/8, 3), axis.Unit), unitSize)
+	label := func(tk tick) (start int) {
+		start = max(0, min(margin+1+column(tk.value)-len(tk.label)/2, width-len(tk.label)))
+		if !g.vacant(start, 1, len(tk.label)) {
+			return -1
+		}
+		g.write(start, 1, tk.label, look.Muted)
+		return start
+	}
+	// The name follows the last label, or stands before it if that is at the end, as on an engineer's chart.
+	if name = t.Clean(name); look.Width(name) > width/3 && axis.Unit != "" {
 		name = t.Clean(axis.Unit)
 	}
 	name = t.Cut(name, width/3)
-	g.write(width-look.Width(name), 1, name, look.Muted)
-	for _, tk := range xs.ticks(xs.tickStep(max((width-margin)/8, 3), axis.Unit), unitSize) {
-		at := margin + 1 + column(tk.value)
-		g.put(at, 0, g.pick('┬', '+'), look.Muted, layerLabel)
-		if start := max(at-len(tk.label)/2, 0); start+len(tk.label) <= width && g.vacant(start, 1, len(tk.label)) {
-			g.write(start, 1, tk.label, look.Muted)
+	start := width - look.Width(name)
+	if n := len(ticks); n > 0 {
+		if last := label(ticks[n-1]); !g.vacant(start-1, 1, look.Width(name)+1) {
+			start = last - 2 - look.Width(name)
 		}
+	}
+	g.write(start, 1, name, look.Muted)
+	for _, tk := range ticks {
+		g.put(margin+1+column(tk.value), 0, g.pick('┬', '+'), look.Muted, layerLabel)
+		label(tk)
 	}
 	if cursor >= 0 {
 		g.put(margin+1+cursor, 0, g.pick('▲', '^'), look.Strong, layerLabel)

@@ -93,7 +93,7 @@ func (t Theme) Message(ink Ink, text string, width, height int) []string {
 	for _, line := range lines {
 		block = append(block, Centre(line, width))
 	}
-	return block
+	return block[:max(0, min(len(block), height))]
 }
 
 // Bar draws a fraction from 0 to 1 as a bar.

@@ -213,7 +213,7 @@ func (s *session) subjectKey() ui.Binding {
 	}).Unless(len(subjects) < 2, "there is no other")
 }
 
-// controlKeys are the method's own. A key and its opposite, such as o and O, share a place in the footer.
+// controlKeys are the method's own.
 func (s *session) controlKeys() []ui.Binding {
 	var keys []ui.Binding
 	for _, c := range s.page.Controls {

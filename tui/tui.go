@@ -33,7 +33,6 @@ package tui
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"os/signal"
 	"runtime"
@@ -96,12 +95,11 @@ func Run(ctx context.Context, o Options) error {
 	close(ended)
 	if errors.Is(err, syscall.EIO) {
 		err = nil // The terminal has gone, and its SIGHUP is on the way.
+	} else if err != nil {
+		app.Update(ui.Interrupt{}) // A screen that has failed cannot offer its stop key.
 	}
 
-	farewell, closeErr := app.Finish()
-	if farewell != "" {
-		_, _ = fmt.Fprintln(link, farewell)
-	}
+	closeErr := app.Finish()
 	select {
 	case <-link.Drained():
 	case <-time.After(5 * time.Second): // A frozen terminal must not keep the program alive.

@@ -21,7 +21,7 @@ func newAttachCommand() *cobra.Command {
 		ValidArgsFunction: completeRun,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			open := func() (*model.Session, error) { return openLive(args) }
-			if plain || !onTerminal(cmd) {
+			if plain || !hasScreen(cmd) {
 				return attachPlain(cmd, open)
 			}
 			session, err := open()
@@ -29,11 +29,11 @@ func newAttachCommand() *cobra.Command {
 				return err
 			}
 			defer session.Close()
-			return showPlainUntilScreen(cmd, session)
+			return showScreen(cmd, session)
 		},
 	}
 	cmd.Flags().BoolVar(&plain, "plain", false, "print lines and read answers from standard input (automatic without a terminal)")
-	// addScreenFlags(cmd)
+	addScreenFlags(cmd)
 	return cmd
 }
 

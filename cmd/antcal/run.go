@@ -52,7 +52,7 @@ func addConductFlags(cmd *cobra.Command, o *model.Options) {
 	cmd.Flags().BoolVar(&o.Plain, "plain", false, "print lines and read answers from standard input (automatic without a terminal)")
 	cmd.Flags().BoolVar(&o.Yes, "yes", false, "answer the prompts, on a simulated bench only")
 	cmd.Flags().StringVar(&o.Trace, "trace", "", traceHelp)
-	// addScreenFlags(cmd)
+	addScreenFlags(cmd)
 }
 
 func isTerminal[T any](stream T) bool {
@@ -60,13 +60,9 @@ func isTerminal[T any](stream T) bool {
 	return ok && term.IsTerminal(int(file.Fd()))
 }
 
-func onTerminal(cmd *cobra.Command) bool {
-	return isTerminal(cmd.InOrStdin()) && isTerminal(cmd.OutOrStdout()) && os.Getenv("TERM") != "dumb"
-}
-
 // conduct begins a run and sees it through, on the screen or in plain lines.
 func conduct(cmd *cobra.Command, o model.Options, begin func(model.Options) (*model.Session, error)) error {
-	o.Plain = o.Plain || !onTerminal(cmd)
+	o.Plain = o.Plain || !hasScreen(cmd)
 	if o.Plain {
 		return conductPlain(cmd, o.Yes, func() (*model.Session, error) { return begin(o) })
 	}
@@ -75,7 +71,7 @@ func conduct(cmd *cobra.Command, o model.Options, begin func(model.Options) (*mo
 		return err
 	}
 	defer session.Close()
-	return showPlainUntilScreen(cmd, session)
+	return showScreen(cmd, session)
 }
 
 // newHostCommand is the process in which a run started from the screen lives.

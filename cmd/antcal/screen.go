@@ -1,12 +1,16 @@
 package main
 
 import (
+	"errors"
+	"fmt"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"antcal/model"
+	"antcal/model/live"
+	"antcal/model/result"
 	"antcal/tui"
 )
 
@@ -16,7 +20,7 @@ func init() {
 		if !hasScreen(cmd) {
 			return cmd.Help()
 		}
-		return showScreen(cmd, nil)
+		return drawScreen(cmd, nil)
 	}
 }
 
@@ -27,15 +31,36 @@ func addScreenFlags(cmd *cobra.Command) {
 
 // hasScreen reports whether the command reads from and writes to a terminal that can be drawn on.
 func hasScreen(cmd *cobra.Command) bool {
-	return cmd.InOrStdin() == os.Stdin && cmd.OutOrStdout() == os.Stdout && os.Getenv("TERM") != "dumb" &&
-		term.IsTerminal(int(os.Stdin.Fd())) && term.IsTerminal(int(os.Stdout.Fd()))
+	return isTerminal(cmd.InOrStdin()) && isTerminal(cmd.OutOrStdout()) && os.Getenv("TERM") != "dumb"
 }
 
-// showScreen shows a session, or the home screen for nil, until the user leaves. The caller closes the session.
+// showScreen shows a run until the user leaves, closes it, and says what became of it.
 func showScreen(cmd *cobra.Command, s *model.Session) error {
-	if !hasScreen(cmd) {
-		return usageErrorf("%s needs a terminal; over SSH use ssh -t", cmd.CommandPath())
+	err := drawScreen(cmd, s)
+	var r *result.Result
+	if err == nil && s.Status().State == live.Done {
+		r, err = s.Result()
 	}
+	// Closing waits for a run that was told to stop, so the status after it is the last.
+	if err = errors.Join(err, s.Close()); err != nil {
+		return err
+	}
+	switch status, path := s.Status(), s.Info().Path; {
+	case !status.State.Ended():
+		say(cmd, "the run is still live; join it with: antcal attach %s", path)
+	case status.State != live.Done:
+		problem := fmt.Sprintf("%s with %d of %d steps stored", status.State, status.Done, status.Steps)
+		return fmt.Errorf("%s\ngo on with: antcal resume %s", strings.TrimSuffix(problem+": "+status.Cause, ": "), path)
+	case r != nil && r.Verdict != nil && !r.Verdict.Pass:
+		return errOutsideTolerance
+	default:
+		say(cmd, "done; see it again with: antcal view %s", path)
+	}
+	return nil
+}
+
+// drawScreen shows a session, or the home screen for nil, until the user leaves.
+func drawScreen(cmd *cobra.Command, s *model.Session) error {
 	isSet := func(flag string) bool {
 		set, err := cmd.Flags().GetBool(flag)
 		return err == nil && set

@@ -23,7 +23,7 @@ func newViewCommand() *cobra.Command {
 			if !hasScreen(cmd) {
 				return errors.Join(usageErrorf("view needs a terminal; antcal analyze prints the same result"), s.Close())
 			}
-			return errors.Join(showScreen(cmd, s), s.Close())
+			return errors.Join(drawScreen(cmd, s), s.Close())
 		},
 	}
 	addScreenFlags(cmd)

@@ -105,6 +105,7 @@ func (f *fake) change(edit func()) {
 func (f *fake) Info() live.Info          { return f.info }
 func (f *fake) Status() live.Status      { return locked(f, func() live.Status { return f.status }) }
 func (f *fake) Changed() <-chan struct{} { return f.changed }
+func (f *fake) Detach() error            { return nil }
 func (f *fake) Close() error             { return nil }
 func (f *fake) commands() []live.Command { return locked(f, func() []live.Command { return f.sent }) }
 
@@ -115,7 +116,11 @@ func (f *fake) Result() (*result.Result, error) {
 }
 
 func (f *fake) Send(c live.Command) error {
-	f.change(func() { f.sent = append(f.sent, c) })
+	f.change(func() {
+		if f.sent = append(f.sent, c); c.Verb == live.Stop {
+			f.status.State = live.Stopped
+		}
+	})
 	return nil
 }
 
@@ -157,7 +162,7 @@ func watchAs(t testing.TB, theme look.Theme, first func(*ui.App) ui.Screen) *use
 	u.run(u.app.Init())
 	u.resize(80, 24)
 	t.Cleanup(func() {
-		if _, err := u.app.Finish(); err != nil {
+		if err := u.app.Finish(); err != nil {
 			t.Error(err)
 		}
 	})

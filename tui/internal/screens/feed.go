@@ -86,9 +86,15 @@ func (s *session) watch() tea.Cmd {
 
 func (s *session) takeStatus(now live.Status) tea.Cmd {
 	old := s.status
-	s.status = now
+	s.status, s.info = now, s.source.Info()
 	if !s.info.IsRun || !isNews(old, now) {
 		return tea.Batch(s.watch(), s.rest())
+	}
+	if s.leaving && now.State.Ended() {
+		// A cause may be an axis that could not be halted, which the user must see.
+		if s.leaving = false; now.Cause == "" {
+			return s.app.Leave(s)
+		}
 	}
 	if now.State == live.Waiting || old.State != "" && (now.State == live.Done || now.Cause != "") {
 		s.app.Link().Bell()

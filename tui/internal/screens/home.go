@@ -16,8 +16,6 @@ import (
 	"antcal/tui/internal/ui"
 )
 
-const simulatedBench = "sim"
-
 // home lists live runs, the jobs here, recent runs and the templates.
 type home struct {
 	app          *ui.App
@@ -117,8 +115,8 @@ func runNote(r model.RunEntry) (string, look.Ink) {
 	if r.Problem != "" {
 		return "! damaged", look.Warn
 	}
-	if state := live.State(r.State); r.Live || state.Ended() {
-		return stateLabel(state)
+	if r.Live || r.State.Ended() {
+		return stateLabel(r.State)
 	}
 	return "■ interrupted", look.Warn
 }
@@ -136,11 +134,11 @@ func (h *home) bench() string {
 	if i := h.benchIndex % (len(h.listing.Benches) + 1); i < len(h.listing.Benches) {
 		return h.listing.Benches[i]
 	}
-	return simulatedBench
+	return model.SimBench
 }
 
 func benchName(bench string) string {
-	if bench == simulatedBench {
+	if bench == model.SimBench {
 		return "simulated"
 	}
 	return filepath.Base(bench)
@@ -150,7 +148,7 @@ func benchName(bench string) string {
 func (h *home) options() (model.Options, bool) {
 	switch e := h.chosen(); {
 	case e.template != nil:
-		return model.Options{Template: e.template.Name, Bench: simulatedBench}, true
+		return model.Options{Template: e.template.Name, Bench: model.SimBench}, true
 	case e.job != nil && !e.job.FromFiles:
 		return model.Options{Job: e.job.Path, Bench: h.bench()}, true
 	}
@@ -192,7 +190,7 @@ func (h *home) describe(t look.Theme, width int) (title string, body []string) {
 		facts, problem, action, hint = runFacts(*e.run), e.run.Problem, "opens it; space then goes on with it.", e.run.Path
 		if e.run.Live {
 			action = "joins it."
-		} else if live.State(e.run.State) == live.Done {
+		} else if e.run.State == live.Done {
 			action = "shows the result."
 		}
 	default:

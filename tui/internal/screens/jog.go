@@ -59,7 +59,13 @@ func (j *jog) View(t look.Theme, width, height int) []string {
 		size = fmt.Sprintf("%g mm", step*1000)
 	}
 	line := t.Spread(t.Paint(look.Strong, axis.Role)+"  "+t.Clean(axis.Detail), t.Paint(look.Muted, "step ")+t.Paint(look.Strong, size), width-4)
-	return j.run.runView(t, t.Pane(look.Pane{Title: "Jog", Ink: look.Warn, Body: []string{line}}, width, 3), width, height)
+	body := []string{line}
+	if events := j.run.history; len(events) > 0 && events[len(events)-1].Kind == "refused" {
+		body = append(body, t.Warnings([]string{events[len(events)-1].Text}, width-4)...)
+	} else if cause := j.run.status.Cause; cause != "" {
+		body = append(body, t.Warnings([]string{cause}, width-4)...)
+	}
+	return j.run.runView(t, t.Pane(look.Pane{Title: "Jog", Ink: look.Warn, Body: body}, width, len(body)+2), width, height)
 }
 
 func (j *jog) Keys() []ui.Binding {

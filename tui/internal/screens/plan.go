@@ -40,7 +40,7 @@ func (p *plan) Header() ui.Header {
 	if p.outline != nil {
 		h.Title = titleOf(p.outline.Method, p.outline.Name)
 	}
-	if p.options.Bench == simulatedBench {
+	if p.options.Bench == model.SimBench {
 		h.Badge = "SIMULATED"
 	}
 	return h

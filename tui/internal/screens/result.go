@@ -97,8 +97,11 @@ func (s *session) resultView(t look.Theme, width, height int) []string {
 		body := t.Wrap(look.Plain, s.resultErr.Error(), width-4)
 		lines = append(t.Pane(look.Pane{Title: "No result", Ink: look.Bad, Body: body}, width, min(len(body)+2, height)), lines...)
 	}
+	if s.status.Cause != "" {
+		lines = append(s.banner(t, width), lines...)
+	}
 	var table []string
-	if s.onColumn() && height >= 20 {
+	if s.onColumn() && height-len(lines) >= 19 {
 		table = s.tablePane(t, 0, width, max(6, height/4))
 	}
 	rest, side := height-len(lines)-len(table), sideWidth(width)

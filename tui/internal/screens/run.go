@@ -116,6 +116,10 @@ func (s *session) call() (look.Pane, string) {
 		return look.Pane{Title: "Stopped", Ink: look.Warn, Foot: "space goes on"}, strings.TrimSpace(cause + "\nAll that was measured is in " + s.info.Path)
 	case live.Failed:
 		return look.Pane{Title: "Failed", Ink: look.Bad, Foot: "space tries again"}, strings.TrimSpace(cause + "\nAll that was measured is in " + s.info.Path)
+	case live.Done:
+		if cause != "" {
+			return look.Pane{Title: "Attention", Ink: look.Bad}, cause
+		}
 	}
 	return look.Pane{}, ""
 }

@@ -28,6 +28,7 @@ type source interface {
 	Page(view.Selection) view.Page
 	Result() (*result.Result, error)
 	Choose([]view.Choice) error
+	Detach() error
 	Close() error
 }
 

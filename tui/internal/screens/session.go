@@ -1,6 +1,7 @@
 package screens
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -23,6 +24,8 @@ type session struct {
 	owned  bool
 	closed chan struct{}
 	feed   feed
+	// leaving is true once the user has asked to stop and leave, and interrupted after Ctrl-C.
+	leaving, interrupted bool
 
 	// What the source last said. The result is nil until it has been worked out.
 	info      live.Info
@@ -97,18 +100,21 @@ func (s *session) Interrupt() error {
 	if !s.info.IsRun || s.source.Status().State.Ended() {
 		return nil
 	}
-	if s.owned {
-		s.app.Farewell("Stopped. To go on: antcal resume " + s.info.Path)
-	}
+	s.interrupted = true
 	return s.source.Send(live.Command{Verb: live.Stop})
 }
 
 func (s *session) Close() error {
 	close(s.closed)
-	if s.owned {
-		return s.source.Close()
+	if !s.owned {
+		return nil
 	}
-	return nil
+	err := s.source.Close()
+	// Nobody is left to read the screen, and the cause may be an axis that could not be halted.
+	if cause := s.source.Status().Cause; s.interrupted && cause != "" {
+		err = errors.Join(err, fmt.Errorf("%s: %s", s.info.Path, cause))
+	}
+	return err
 }
 
 // send passes a command to the run off the update loop, and says so if it is refused.
@@ -126,33 +132,30 @@ func (s *session) leaveKeys() []ui.Binding {
 	if !s.isLive() {
 		return nil
 	}
-	options := []ui.Option{{Text: "Stop the run and leave", Note: "it can be resumed", Do: func() tea.Cmd {
-		return s.leaveAfter("stop", func() error {
-			if s.source.Status().State.Ended() {
-				return nil
+	detach := func() tea.Cmd {
+		return ui.Try(s.source.Detach, func(err error) tea.Cmd {
+			if err != nil {
+				return s.app.Fail("Cannot detach", err)
 			}
-			return s.source.Send(live.Command{Verb: live.Stop})
+			return s.app.Leave(s)
 		})
-	}}}
-	var keys []ui.Binding
-	if d, ok := s.source.(interface{ Detach() error }); ok {
-		detach := func() tea.Cmd { return s.leaveAfter("detach", d.Detach) }
-		keys = append(keys, ui.Key("d", "detach", "leave the screen, and let the run go on", detach))
-		options = append(options, ui.Option{Text: "Leave it running", Note: "attach to come back", Do: detach})
 	}
-	options = append(options, ui.Option{Text: "Stay", Do: func() tea.Cmd { return nil }})
-	return append(keys, ui.Key("q", "leave", "leave, after asking what becomes of the run", func() tea.Cmd {
-		return s.app.Ask("Leave", "The run is not finished.", 0, options...)
-	}), ui.Key("esc", "", "go back", nil).Unless(true, "the run is live; q leaves it"))
-}
-
-func (s *session) leaveAfter(verb string, act func() error) tea.Cmd {
-	return ui.Try(act, func(err error) tea.Cmd {
-		if err != nil {
-			return s.app.Fail("Cannot "+verb, err)
+	stop := func() tea.Cmd {
+		if s.leaving = s.isLive(); !s.leaving {
+			return s.app.Leave(s)
 		}
-		return s.app.Leave(s)
-	})
+		return s.send(live.Command{Verb: live.Stop})
+	}
+	ask := func() tea.Cmd {
+		return s.app.Ask("Leave", "The run is not finished.", 0,
+			ui.Option{Text: "Stop the run and leave", Note: "it can be resumed", Do: stop},
+			ui.Option{Text: "Leave it running", Note: "attach to come back", Do: detach},
+			ui.Option{Text: "Stay", Do: func() tea.Cmd { return nil }})
+	}
+	return []ui.Binding{
+		ui.Key("d", "detach", "leave the screen, and let the run go on", detach),
+		{Keys: []string{"q", "esc"}, Help: "leave", Detail: "leave, after asking what becomes of the run", Do: func(string) tea.Cmd { return ask() }},
+	}
 }
 
 // charts returns the charts on view.

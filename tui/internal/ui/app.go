@@ -18,7 +18,6 @@ type App struct {
 	first         tea.Cmd
 	width, height int
 	notice        string
-	farewell      string
 
 	closing sync.WaitGroup
 	mu      sync.Mutex
@@ -77,9 +76,6 @@ func (a *App) Holds(s Screen) bool { return slices.Contains(a.stack, s) }
 // Say shows plain text in place of the footer until the next key.
 func (a *App) Say(text string) { a.notice = text }
 
-// Farewell sets the line to print once the screen has gone.
-func (a *App) Farewell(text string) { a.farewell = text }
-
 // Fail shows an error in full under a title. It does nothing if err is nil.
 func (a *App) Fail(title string, err error) tea.Cmd {
 	if err == nil {
@@ -117,14 +113,14 @@ func (a *App) keep(err error) {
 	a.errs = append(a.errs, err)
 }
 
-// Finish closes every screen after the program has ended. It returns the
-// farewell, and whatever went wrong in stopping or closing.
-func (a *App) Finish() (farewell string, err error) {
+// Finish closes every screen after the program has ended. It returns
+// whatever went wrong in stopping or closing.
+func (a *App) Finish() error {
 	if len(a.stack) > 0 {
 		a.drop(a.stack[0])
 	}
 	a.closing.Wait()
-	return a.theme.Clean(a.farewell), errors.Join(a.errs...)
+	return errors.Join(a.errs...)
 }
 
 // Init implements tea.Model.
@@ -229,6 +225,3 @@ func (a *App) bindings() []Binding {
 	}
 	return winners
 }
-
-// IsFirst reports whether leaving s would end the program.
-func (a *App) IsFirst(s Screen) bool { return len(a.stack) > 0 && a.stack[0] == s }

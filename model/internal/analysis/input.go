@@ -22,6 +22,8 @@ type Input struct {
 	// Partial is true while the run has steps left.
 	Partial bool
 	Origin  result.Origin
+	// ScalarBench says, while planning, that a generator and a receiver stand in for the analyser.
+	ScalarBench bool
 	// Memo may be nil.
 	Memo *Memo
 }
@@ -41,6 +43,8 @@ type Method struct {
 	Attachments func(*config.Job) []string
 	// Simulate adapts the simulated range to the job. It may be nil.
 	Simulate func(*config.Job, *sim.Setup)
+	// NeedsPhase names the part of the job that magnitudes alone cannot serve, such as "time gating". It may be empty.
+	NeedsPhase string
 }
 
 // dataError is a fault of the measured data, where no one line is to blame.

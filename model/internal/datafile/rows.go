@@ -89,7 +89,7 @@ func (p *rowParser) plainRow(text []byte, at int, row []float64) (next int, ok b
 			}
 			row[i] = c.unit.convert(value)
 		}
-		if at == start || at >= len(text) {
+		if at == start && (c.quantity != ignored || separator == ' ') || at >= len(text) {
 			return 0, false
 		}
 		if i < last {

@@ -13,6 +13,9 @@ import (
 // maxWorkbookBytes bounds a workbook as unpacked, and the text of a sheet, whose cells may all repeat one long string.
 const maxWorkbookBytes = 256 << 20
 
+// maxWorkbookCells counts empty cells and rows too, of which a few bytes can make millions.
+const maxWorkbookCells = 20_000_000
+
 const saveAgain = "save it again as .xlsx or CSV"
 
 var (
@@ -38,9 +41,10 @@ func (f *File) readWorkbook(data []byte) (err error) {
 	defer book.Close()
 	f.Format = "Excel workbook"
 	var parts []part
+	cellsLeft := maxWorkbookCells
 	for _, name := range book.GetSheetList() {
 		parts = append(parts, part{name, func(f *File) error {
-			err := f.readSheet(book, name)
+			err := f.readSheet(&sheetText{book: book, name: name, cellsLeft: &cellsLeft})
 			if refusal, ok := errors.AsType[*Error](err); ok {
 				refusal.Problem = "sheet " + excerpt(name) + ": " + refusal.Problem
 			}
@@ -76,15 +80,15 @@ func (f *File) checkArchive(data []byte) error {
 }
 
 // readSheet hands a sheet to the table reader as text with tabs, so a line's number is its row's.
-func (f *File) readSheet(book *excelize.File, name string) error {
-	s := sheetText{file: f, book: book, name: name, mark: f.options.decimalMark()}
+func (f *File) readSheet(s *sheetText) error {
+	s.file, s.mark = f, f.options.decimalMark()
 	s.typedCommas = s.mark == ','
 	err := s.fill()
 	if err == nil && s.typedCommas && s.mark == 0 {
 		err = s.fill() // the cells above the first decimal comma are now in doubt too
 	}
 	if err != nil {
-		f.holdsData = len(s.text) > 0
+		f.holdsData = len(s.text) > 0 || *s.cellsLeft < 0
 		return err
 	}
 	f.inSheet = true
@@ -96,6 +100,8 @@ type sheetText struct {
 	file *File
 	book *excelize.File
 	name string
+	// cellsLeft is shared by the sheets of a workbook.
+	cellsLeft *int
 	// mark is the option decimal, and typedCommas is set if that or a cell shows decimal commas.
 	mark        byte
 	typedCommas bool
@@ -113,6 +119,9 @@ func (s *sheetText) fill() error {
 		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
 		if err != nil {
 			return refuse(s.file.Name, line, "the row is damaged; %s", saveAgain)
+		}
+		if *s.cellsLeft -= len(cells) + 1; *s.cellsLeft < 0 {
+			return refuse(s.file.Name, line, "the workbook spans more than the limit of %d cells; save the sheet as CSV", maxWorkbookCells)
 		}
 		for i, cell := range cells[:min(len(cells), maxColumns)] {
 			if i > 0 {

@@ -83,8 +83,8 @@ func badge(origin result.Origin) string {
 	return ""
 }
 
-func originOf(h runfile.Header) result.Origin {
-	if h.Simulated {
+func originOf(simulated bool) result.Origin {
+	if simulated {
 		return result.Simulated
 	}
 	return result.Measured
@@ -104,7 +104,7 @@ func openRun(path string, o Options) (_ *Session, err error) {
 	if err != nil {
 		return nil, err
 	}
-	s := newSession(live.Info{Path: path, Name: summary.Name, Method: summary.Method, IsRun: true, Created: summary.Created, Badge: badge(originOf(summary.Header))})
+	s := newSession(live.Info{Path: path, Name: summary.Name, Method: summary.Method, IsRun: true, Created: summary.Created, Badge: badge(originOf(summary.Simulated))})
 	s.file, s.options = file, o
 	if s.plan, err = file.Plan(); err != nil {
 		return nil, err

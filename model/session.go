@@ -16,6 +16,7 @@ import (
 	"antcal/model/internal/rig"
 	"antcal/model/internal/runfile"
 	"antcal/model/live"
+	"antcal/model/result"
 )
 
 // Session is an open run or job. It is safe for concurrent use, and Status and
@@ -93,15 +94,15 @@ func (s *Session) notify() {
 
 func (s *Session) update(status live.Status) {
 	connected := s.Status().State == live.Connecting && status.State != live.Connecting
-	if connected || status.State.Ended() {
-		if summary, err := s.file.Summary(); err == nil {
-			s.mu.Lock()
-			s.info.Badge = badge(originOf(summary.Header))
-			s.mu.Unlock()
-		}
+	simulated := false
+	if (connected || status.State.Ended()) && s.Info().Badge == "" {
+		simulated, _ = s.file.Simulated() // an unreadable file shows in the analysis
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if simulated {
+		s.info.Badge = badge(result.Simulated)
+	}
 	revision := s.status.Revision
 	if status.Revision != s.hostRevision || status.State.Ended() {
 		revision++

@@ -96,7 +96,7 @@ func (s *Session) input() (method.Input, error) {
 		if err != nil {
 			return method.Input{}, err
 		}
-		st.origin = originOf(runfile.Header{Simulated: simulated})
+		st.origin = originOf(simulated)
 	}
 	return method.Input{
 		Job: st.job, Sweeps: slices.Clip(st.sweeps), Files: st.files, Origin: st.origin, Memo: st.memo,

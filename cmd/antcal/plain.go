@@ -36,7 +36,9 @@ type plainRun struct {
 	// shown is the last prompt printed, and answered the last that was confirmed.
 	shown, answered int
 	// settledAt is the revision at which the last command was sent: the next waits for its effect.
-	settledAt    int64
+	settledAt int64
+	// pausedAt is the revision at which a pause was last printed.
+	pausedAt     int64
 	lastProgress time.Time
 	// abandoned is why the run was stopped from here, if the operator did not ask for it.
 	abandoned string
@@ -118,6 +120,9 @@ func (p *plainRun) follow() {
 func (p *plainRun) report(status live.Status) {
 	history := p.session.History()
 	for _, event := range history[p.eventsSeen:] {
+		if event.Kind == string(live.Paused) && status.State == live.Paused && event.Text == status.Cause {
+			event.Text = ""
+		}
 		if p.yes || event.Kind != string(live.Waiting) {
 			say(p.cmd, "%s", strings.TrimSpace(fmt.Sprintf("%s  %-10s %s", event.Time.Format(time.TimeOnly), event.Kind, event.Text)))
 		}
@@ -128,6 +133,11 @@ func (p *plainRun) report(status live.Status) {
 		p.shown = status.PromptID
 		say(p.cmd, "[%d of %d] %s", status.Mounting+1, len(status.Mountings), status.Prompt)
 		say(p.cmd, "Press Enter when ready (or: retake, pause, stop).")
+	case status.State == live.Paused && status.Revision != p.pausedAt:
+		// The cause comes from the status, as a full disk keeps it out of the history.
+		p.pausedAt = status.Revision
+		say(p.cmd, "%s", strings.TrimSuffix("Paused: "+status.Cause, ": "))
+		say(p.cmd, "Type resume or stop.")
 	case (status.State == live.Moving || status.State == live.Measuring) && time.Since(p.lastProgress) >= progressGap:
 		say(p.cmd, "%s  step %d of %d, about %s left", time.Now().Format(time.TimeOnly), status.Done+1, status.Steps, status.Remaining.Round(time.Second))
 	default:

@@ -78,7 +78,7 @@ type Status struct {
 	State    State
 	Prompt   string
 	PromptID int
-	// Cause is why the run paused or failed.
+	// Cause is why the run paused or failed, or names an instrument that could not be halted at its end.
 	Cause       string
 	Instruments []Instrument
 	Mountings   []Mounting
@@ -112,7 +112,7 @@ type Event struct {
 	Text string
 }
 
-// Info says what a session is about. It does not change.
+// Info says what a session is about. Only Badge can change, if an instrument turns out to be an emulator.
 type Info struct {
 	// Path is the run file, or the job when the data comes from files.
 	Path   string

@@ -54,8 +54,11 @@ func (e *Engine) note(kind, text string) {
 // flush writes the events. Those that find no room wait for the next time: it
 // takes a sweep that cannot be stored to pause the run.
 func (e *Engine) flush() {
-	if len(e.journal.events) > 0 && e.Store.Log(e.status.State, e.status.Cause, e.journal.events) == nil {
+	if len(e.journal.events) == 0 {
+		return
+	}
+	e.status.Revision++
+	if e.Store.Log(e.status.State, e.status.Cause, e.journal.events) == nil {
 		e.journal.events = nil
-		e.status.Revision++
 	}
 }

@@ -94,7 +94,7 @@ func (h *Host) prepare(r Request) error {
 	if err != nil {
 		return err
 	}
-	h.releases = append(h.releases, func() { file.Close() })
+	h.releases = append(h.releases, func() { file.Close() }, file.Fold)
 	c := engine.Config{Store: store{file}, Retries: retries, Publish: h.publish}
 	if c.Plan, err = file.Plan(); err != nil {
 		return err

@@ -72,6 +72,7 @@ func (f *File) Instruments() ([]Instrument, error) {
 
 // Choose records choices made on the screen.
 func (f *File) Choose(choices []view.Choice) error {
+	defer f.Fold()
 	return f.write(func(tx *sql.Tx) error {
 		now := time.Now()
 		for _, c := range choices {

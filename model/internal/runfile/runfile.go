@@ -138,6 +138,13 @@ func (f *File) BeginRun() error {
 	return f.writeError(err)
 }
 
+// Fold copies the write-ahead log into the file, as far as readers allow, so
+// that a copy made while a screen still shows the run is complete.
+func (f *File) Fold() {
+	_, _ = f.db.Exec(`PRAGMA busy_timeout = 1000; PRAGMA wal_checkpoint(FULL)`)
+	_, _ = f.db.Exec(`PRAGMA busy_timeout = 10000`)
+}
+
 // Close closes the file. The last to close it folds the write-ahead log back
 // in, which leaves a single file that also opens from a read-only folder.
 func (f *File) Close() error {

@@ -90,6 +90,8 @@ type Trace struct {
 	// Scalar is true if only magnitudes were measured.
 	Scalar     bool
 	Correction Correction
+	// Warnings name what the analyser could not do as asked, such as a power that it cannot set.
+	Warnings []string
 }
 
 // Analyzer is a network analyser.

@@ -129,6 +129,44 @@ func (v *vna) addNamedTraces(define, catalogue, quote string) {
 	})
 }
 
+// addNumberedTraces adds the commands of the families whose traces have numbers.
+func (v *vna) addNumberedTraces() {
+	count := 1.0
+	v.number("CALCulate:PARameter:COUNt", &count, 1, 16, func() { v.setTraceCount(int(count)) })
+	exists := func(r request) bool {
+		if r.suffix < 1 || r.suffix > len(v.traces) {
+			v.refuse(settingsConflict)
+			return false
+		}
+		return true
+	}
+	v.command("CALCulate:PARameter:DEFine", func(r request) {
+		if !v.isParameter(r.args[0]) {
+			v.refuse(illegalValue)
+		} else if exists(r) {
+			v.traces[r.suffix-1].parameter = r.args[0]
+		}
+	})
+	v.query("CALCulate:PARameter:DEFine?", func(r request) string {
+		if !exists(r) {
+			return ""
+		}
+		return v.traces[r.suffix-1].parameter
+	})
+	v.command("CALCulate:PARameter:SELect", func(r request) {
+		if exists(r) {
+			v.selected = r.suffix - 1
+		}
+	})
+}
+
+func (v *vna) setTraceCount(count int) {
+	for len(v.traces) < count {
+		v.traces = append(v.traces, measurement{parameter: "S11"})
+	}
+	v.traces = v.traces[:count]
+}
+
 func (v *vna) frequencies() []float64 {
 	if v.sweepType == "LIN" {
 		return grid(v.startHz, v.stopHz, int(v.points))

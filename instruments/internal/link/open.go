@@ -50,14 +50,25 @@ func Open(ctx context.Context, o Options) (*Link, error) {
 	return l, nil
 }
 
-func openTransport(ctx context.Context, a Address, baud int) (transport, error) {
-	switch a.Kind {
-	case Socket:
-		return dial(ctx, a.Host, a.Port)
-	case Serial:
+func openStream(ctx context.Context, a Address, baud int) (*stream, error) {
+	if a.Kind == Serial {
 		return openSerial(a.Device, baud)
 	}
-	return nil, fmt.Errorf("%s links are not supported", a.Kind)
+	return dial(ctx, a.Host, a.Port)
+}
+
+func openTransport(ctx context.Context, a Address, baud int) (transport, error) {
+	switch a.Kind {
+	case Socket, Serial:
+		return openStream(ctx, a, baud)
+	case VXI11:
+		return openVXI11(ctx, a)
+	case HiSLIP:
+		return openHiSLIP(ctx, a)
+	case GPIB:
+		return openGPIB(ctx, a, baud)
+	}
+	return openUSBTMC(a)
 }
 
 func dial(ctx context.Context, host string, port int) (*stream, error) {

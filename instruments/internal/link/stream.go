@@ -17,6 +17,8 @@ type stream struct {
 	writing chan struct{} // holds a token while a write is under way
 	closed  chan struct{}
 	once    sync.Once
+	// ahead is input that peek has looked at.
+	ahead []byte
 }
 
 func newStream(conn io.ReadWriteCloser) *stream {
@@ -82,6 +84,21 @@ func (s *stream) receive(ctx context.Context) ([]byte, error) {
 		return nil, ctx.Err()
 	}
 }
+
+// peek returns the next count bytes and leaves them unread, so that a cancelled
+// call never loses its place in a stream of framed messages.
+func (s *stream) peek(ctx context.Context, count int) ([]byte, error) {
+	for len(s.ahead) < count {
+		chunk, err := s.receive(ctx)
+		if err != nil {
+			return nil, err
+		}
+		s.ahead = append(s.ahead, chunk...)
+	}
+	return s.ahead[:count:count], nil
+}
+
+func (s *stream) skip(count int) { s.ahead = s.ahead[count:] }
 
 func (s *stream) Close() (err error) {
 	s.once.Do(func() {

@@ -2,6 +2,8 @@ package link
 
 import (
 	"math"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -57,3 +59,13 @@ func IsValue(x float64) bool { return math.Abs(x) < noValue }
 
 // Decimal writes a number for a command, exactly and without an exponent.
 func Decimal(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+
+// VersionAtLeast compares the first dotted number in a text, such as "v1.2.52-beta", with the given parts.
+func VersionAtLeast(text string, least ...int) bool {
+	var parts []int
+	for field := range strings.SplitSeq(regexp.MustCompile(`\d+(\.\d+)+`).FindString(text), ".") {
+		part, _ := strconv.Atoi(field)
+		parts = append(parts, part)
+	}
+	return slices.Compare(parts, least) >= 0
+}

@@ -1,9 +1,11 @@
 package scpi
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -39,13 +41,15 @@ func (a *analyzer) Halt(ctx context.Context) error {
 		return nil
 	}
 	delete(a.panel, a.dialect.output)
-	return a.switchOff(ctx, a.dialect.output)
+	return a.switchOff(ctx, a.dialect.output, "OFF")
 }
 
 func (a *analyzer) Sweep(ctx context.Context, s instruments.Stimulus) (instruments.Trace, error) {
 	var trace instruments.Trace
 	err := a.panel.do(ctx, a.Session, func() error {
 		wanted := span.Wanted(s, &trace)
+		// S21 comes last, because some instruments report the correction of the trace last chosen.
+		slices.Reverse(wanted)
 		// An instrument that shows one parameter at a time sweeps once for each.
 		perSweep := len(wanted)
 		if a.dialect.oneTrace {
@@ -70,10 +74,6 @@ func (a *analyzer) Sweep(ctx context.Context, s instruments.Stimulus) (instrumen
 }
 
 func (a *analyzer) measure(ctx context.Context, s instruments.Stimulus, wanted []span.Parameter) error {
-	// Errors made at the front panel since the last sweep are not ours.
-	if err := a.Send(ctx, "*CLS"); err != nil {
-		return err
-	}
 	if err := a.panel.ensure(ctx, a.Session, a.dialect.setup, a.settings(s, wanted)); err != nil {
 		return err
 	}
@@ -99,6 +99,10 @@ func (a *analyzer) measure(ctx context.Context, s instruments.Stimulus, wanted [
 		}
 		if *p.Values, err = span.Complex(numbers); err != nil {
 			return err
+		}
+		unmeasured := func(v complex128) bool { return max(math.Abs(real(v)), math.Abs(imag(v))) < a.dialect.unmeasuredBelow }
+		if slices.ContainsFunc(*p.Values, unmeasured) {
+			return fmt.Errorf("the analyser has not measured every point of %s; sweep again", p.Name)
 		}
 	}
 	return nil
@@ -126,7 +130,7 @@ func (a *analyzer) settings(s instruments.Stimulus, wanted []span.Parameter) []s
 		settings = append(settings, near(header, "number of averages", float64(s.Averages), 0))
 	}
 	if s.BandwidthHz > 0 {
-		settings = append(settings, bandwidth(d.sense+":BWID", s.BandwidthHz))
+		settings = append(settings, bandwidth(d.sense+cmp.Or(d.bandwidth, ":BWID"), s.BandwidthHz))
 	}
 	if s.SetPower {
 		settings = append(settings, power(d.power, s.PowerDBm))
@@ -134,8 +138,8 @@ func (a *analyzer) settings(s instruments.Stimulus, wanted []span.Parameter) []s
 	if d.parameter != "" {
 		settings = append(settings, near(d.traceCount, "number of traces", float64(len(wanted)), 0))
 		for i, p := range wanted {
-			settings = append(settings, toggle(expand(d.show, i, p.Name), true),
-				keyword(expand(d.parameter, i, p.Name), expand(d.parameterValue, i, p.Name)))
+			settings = append(settings, setting{header: expand(d.show, i, p.Name), value: "1"},
+				keyword(expand(d.parameter, i, p.Name), expand(cmp.Or(d.parameterValue, "{s}"), i, p.Name)))
 		}
 	}
 	// RF comes on last, once the power and the band are those asked for.
@@ -183,7 +187,7 @@ func (a *analyzer) nameTraces(ctx context.Context, wanted []span.Parameter) erro
 // trigger starts a sweep and waits for its end.
 func (a *analyzer) trigger(ctx context.Context, s instruments.Stimulus) error {
 	d := a.dialect
-	seconds, err := a.number(ctx, d.sense+":SWE:TIME?")
+	seconds, err := a.sweepSeconds(ctx, s.Points)
 	if err != nil {
 		return err
 	}
@@ -191,7 +195,7 @@ func (a *analyzer) trigger(ctx context.Context, s instruments.Stimulus) error {
 	allowed := allowance(seconds * float64(s.ReceivePort*s.Averages))
 	commands := []string{d.trigger}
 	if s.Averages > 1 {
-		commands = []string{d.sense + ":AVER:CLE", d.triggerAverages}
+		commands = []string{d.sense + ":AVER:CLE", cmp.Or(d.triggerAverages, d.trigger)}
 	}
 	if err := a.Send(ctx, commands...); err != nil {
 		return err
@@ -209,6 +213,19 @@ func (a *analyzer) trigger(ctx context.Context, s instruments.Stimulus) error {
 		err = a.checkErrors(ctx)
 	}
 	return err
+}
+
+func (a *analyzer) sweepSeconds(ctx context.Context, points int) (float64, error) {
+	if !a.dialect.estimateTime {
+		return a.number(ctx, a.dialect.sense+":SWE:TIME?")
+	}
+	bandwidthHz, err := a.number(ctx, a.dialect.sense+":BWID?")
+	return estimateSeconds(points, bandwidthHz), err
+}
+
+// estimateSeconds is a generous time for one sweep: the IF filter's settling, and 1 ms to tune, for each point.
+func estimateSeconds(points int, bandwidthHz float64) float64 {
+	return float64(points) * (1.5/max(bandwidthHz, 1) + 1e-3)
 }
 
 // correction asks whether the sweep was corrected. Not every model is known to

@@ -114,7 +114,7 @@ const generatorOutput = "OUTP:STAT"
 
 func (g *generator) Halt(ctx context.Context) error {
 	delete(g.panel, generatorOutput)
-	return g.switchOff(ctx, generatorOutput)
+	return g.switchOff(ctx, generatorOutput, "OFF")
 }
 
 func (g *generator) Emit(ctx context.Context, frequencyHz, powerDBm float64) error {

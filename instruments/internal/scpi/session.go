@@ -6,11 +6,8 @@ package scpi
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"math"
-	"strconv"
 	"strings"
 	"time"
 
@@ -22,9 +19,10 @@ import (
 type Session struct {
 	link     *link.Link
 	identity instruments.Identity
-	// idn is the reply to *IDN?, which marks the end of late replies.
+	syntax   syntax
+	// idn is the reply to the identity query, which marks the end of late replies.
 	idn string
-	// marksOwed counts the *IDN? queries whose replies are still to be read.
+	// marksOwed counts the identity queries whose replies are still to be read.
 	marksOwed int
 	// unsure is true after a failed call, when a late reply may be on its way.
 	unsure bool
@@ -32,11 +30,28 @@ type Session struct {
 	busyUntil time.Time
 }
 
+// syntax is where an instrument departs from IEEE 488.2.
+type syntax struct {
+	identityQuery string
+	// gap stands between a header and its value, and closer ends each command.
+	gap, closer string
+	// clearErrors empties the error queue. Without it the queue is read until it is empty.
+	clearErrors string
+	// errorQuery pops the error queue, or is eventRegister. It is empty if there is neither.
+	errorQuery string
+}
+
+const eventRegister = "*ESR?"
+
 // Identify starts a session by asking the instrument what it is.
 func Identify(ctx context.Context, l *link.Link) (*Session, error) {
-	s := &Session{link: l}
+	return identify(ctx, l, syntax{identityQuery: "*IDN?", gap: " ", clearErrors: "*CLS", errorQuery: "SYST:ERR?"})
+}
+
+func identify(ctx context.Context, l *link.Link, syntax syntax) (*Session, error) {
+	s := &Session{link: l, syntax: syntax}
 	var err error
-	if s.idn, err = s.Query(ctx, "*IDN?"); err != nil {
+	if s.idn, err = s.Query(ctx, syntax.identityQuery); err != nil {
 		return nil, err
 	}
 	if s.identity, err = ParseIdentity(s.idn); err != nil {
@@ -71,7 +86,7 @@ func (s *Session) Send(ctx context.Context, commands ...string) error {
 		if command == "" {
 			continue
 		}
-		if err := s.link.SendLine(ctx, command, "\n"); err != nil {
+		if err := s.link.SendLine(ctx, command+s.syntax.closer, "\n"); err != nil {
 			return fmt.Errorf("%s: %w", command, err)
 		}
 	}
@@ -87,8 +102,14 @@ func (s *Session) querySlow(ctx context.Context, query string, extra time.Durati
 	if err := s.Send(ctx, query); err != nil {
 		return "", err
 	}
-	reply, err := s.link.ReadLine(ctx, extra)
-	return reply, inReplyTo(query, err)
+	// Some instruments acknowledge each command with an empty line.
+	const mostEmptyLines = 100
+	for range mostEmptyLines {
+		if reply, err := s.link.ReadLine(ctx, extra); reply != "" || err != nil {
+			return reply, inReplyTo(query, err)
+		}
+	}
+	return "", link.OutOfStep("%s was answered with empty lines", query)
 }
 
 func inReplyTo(query string, err error) error {
@@ -118,61 +139,6 @@ func parseSetting(text string) (float64, error) {
 	return link.Number(text)
 }
 
-// array reads a list of numbers, as text or as a block of little-endian float64.
-func (s *Session) array(ctx context.Context, query string, asText bool) ([]float64, error) {
-	if asText {
-		reply, err := s.Query(ctx, query)
-		if err != nil {
-			return nil, err
-		}
-		values, err := link.Numbers(strings.Split(reply, ","))
-		return values, inReplyTo(query, err)
-	}
-	if err := s.Send(ctx, query); err != nil {
-		return nil, err
-	}
-	block, err := readBlock(ctx, s.link)
-	if err == nil && len(block)%8 != 0 {
-		err = link.OutOfStep("a block of %d bytes does not hold 64-bit numbers", len(block))
-	}
-	if err != nil {
-		return nil, inReplyTo(query, err)
-	}
-	values := make([]float64, len(block)/8)
-	for i := range values {
-		values[i] = math.Float64frombits(binary.LittleEndian.Uint64(block[8*i:]))
-	}
-	return values, nil
-}
-
-// readBlock reads a definite-length block of IEEE 488.2 and the line end after it.
-func readBlock(ctx context.Context, l *link.Link) ([]byte, error) {
-	header, err := l.ReadFull(ctx, 2, 0)
-	if err != nil {
-		return nil, err
-	}
-	if header[0] != '#' || header[1] < '1' || header[1] > '9' {
-		return nil, link.OutOfStep("expected a binary block, got %s", link.Quote(string(header)))
-	}
-	digits, err := l.ReadFull(ctx, int(header[1]-'0'), 0)
-	if err != nil {
-		return nil, err
-	}
-	size, err := strconv.ParseUint(string(digits), 10, 31)
-	if err != nil {
-		return nil, link.OutOfStep("%s is not the length of a block", link.Quote(string(digits)))
-	}
-	block, err := l.ReadFull(ctx, int(size), 0)
-	if err != nil {
-		return nil, err
-	}
-	rest, err := l.ReadUntil(ctx, "\n", 0)
-	if err == nil && len(rest) > 0 && string(rest) != "\r" {
-		err = link.OutOfStep("the block is longer than its header says")
-	}
-	return block, err
-}
-
 // allowance is the time granted to work that should take the given seconds.
 func allowance(seconds float64) time.Duration {
 	const day = 86400
@@ -181,43 +147,21 @@ func allowance(seconds float64) time.Duration {
 
 // complete waits for all pending operations, which may take extra time.
 func (s *Session) complete(ctx context.Context, extra time.Duration) error {
+	return s.await(ctx, "*OPC?", extra)
+}
+
+// await sends a query that is answered with 1 once the instrument has finished.
+func (s *Session) await(ctx context.Context, query string, extra time.Duration) error {
 	s.busyUntil = time.Now().Add(extra)
-	reply, err := s.querySlow(ctx, "*OPC?", extra)
+	reply, err := s.querySlow(ctx, query, extra)
 	if err != nil {
 		return err
 	}
-	if strings.TrimPrefix(reply, "+") != "1" {
-		return link.OutOfStep("*OPC? was answered with %s", link.Quote(reply))
+	if done, _ := link.Number(reply); done != 1 {
+		return link.OutOfStep("%s was answered with %s", query, link.Quote(reply))
 	}
 	s.busyUntil = time.Time{}
 	return nil
-}
-
-// errRefused marks an entry of the instrument's error queue.
-var errRefused = errors.New("the instrument reports")
-
-// checkErrors empties the error queue, and returns its first entry.
-func (s *Session) checkErrors(ctx context.Context) error {
-	const longestQueue = 100
-	var first error
-	for range longestQueue {
-		reply, err := s.Query(ctx, "SYST:ERR?")
-		if err != nil {
-			return err
-		}
-		number, text, found := strings.Cut(reply, ",")
-		code, err := strconv.Atoi(strings.TrimSpace(number))
-		if _, isData := link.Number(strings.Split(text, ",")[0]); err != nil || !found || isData == nil {
-			return link.OutOfStep("SYST:ERR? was answered with %s", link.Quote(reply))
-		}
-		if code == 0 {
-			break
-		}
-		if first == nil {
-			first = fmt.Errorf("%w error %d, %s", errRefused, code, link.Quote(strings.Trim(text, `" `)))
-		}
-	}
-	return first
 }
 
 // Do runs one call of a driver, after getting back in step if the last one failed.
@@ -232,7 +176,7 @@ func (s *Session) Do(ctx context.Context, call func() error) error {
 	return err
 }
 
-// resync discards late replies, by reading up to the answer to a fresh *IDN?.
+// resync discards late replies, by reading up to the answer to a fresh identity query.
 func (s *Session) resync(ctx context.Context) error {
 	if err := s.interrupt(ctx); err != nil {
 		return err
@@ -241,7 +185,7 @@ func (s *Session) resync(ctx context.Context) error {
 		return err
 	}
 	s.marksOwed++
-	if err := s.Send(ctx, "*IDN?"); err != nil {
+	if err := s.Send(ctx, s.syntax.identityQuery); err != nil {
 		return err
 	}
 	for ; s.marksOwed > 0; s.marksOwed-- {
@@ -282,8 +226,8 @@ func (s *Session) Urgently(ctx context.Context, commands ...string) error {
 }
 
 // switchOff turns an output off and reads it back.
-func (s *Session) switchOff(ctx context.Context, output string) error {
-	if err := s.Urgently(ctx, output+" OFF"); err != nil {
+func (s *Session) switchOff(ctx context.Context, output, off string) error {
+	if err := s.Urgently(ctx, output+s.syntax.gap+off); err != nil {
 		return err
 	}
 	return s.Do(ctx, func() error {

@@ -13,7 +13,7 @@ import (
 // setting is a value that is sent with its header and read back with "header?".
 type setting struct {
 	header, value string
-	// accept judges the reply to the query.
+	// accept judges the reply to the query. It is nil if no query is known.
 	accept func(reply string) error
 }
 
@@ -78,7 +78,7 @@ type panel map[string]applied
 func (p panel) untouched(ctx context.Context, s *Session, settings []setting) (bool, error) {
 	for _, want := range settings {
 		last, known := p[want.header]
-		if !known {
+		if !known || want.accept == nil {
 			continue
 		}
 		if reply, err := s.Query(ctx, want.header+"?"); err != nil || reply != last.reply {
@@ -92,11 +92,11 @@ func (p panel) untouched(ctx context.Context, s *Session, settings []setting) (b
 func (p panel) apply(ctx context.Context, s *Session, settings []setting) error {
 	changed := false
 	for _, want := range settings {
-		if want.header == "" || p[want.header].value == want.value {
+		if last, known := p[want.header]; want.header == "" || known && last.value == want.value {
 			continue
 		}
 		changed = true
-		if err := s.Send(ctx, want.header+" "+want.value); err != nil {
+		if err := s.Send(ctx, want.header+s.syntax.gap+want.value); err != nil {
 			return err
 		}
 		if err := s.checkErrors(ctx); err != nil {
@@ -106,6 +106,10 @@ func (p panel) apply(ctx context.Context, s *Session, settings []setting) error 
 	// One setting can move another, so all are read after the last is sent.
 	for _, want := range settings {
 		if !changed || want.header == "" {
+			continue
+		}
+		if want.accept == nil {
+			p[want.header] = applied{value: want.value}
 			continue
 		}
 		reply, err := s.Query(ctx, want.header+"?")
@@ -123,15 +127,16 @@ func (p panel) apply(ctx context.Context, s *Session, settings []setting) error 
 // ensure gives the instrument the settings. If it is new, or someone has changed
 // it since the last call, the fixed commands and all settings are sent afresh.
 func (p panel) ensure(ctx context.Context, s *Session, fixed []string, settings []setting) error {
+	// Errors made at the front panel since the last call are not ours.
+	if err := s.clearErrors(ctx); err != nil {
+		return err
+	}
 	untouched, err := p.untouched(ctx, s, settings)
 	if err != nil {
 		return err
 	}
 	if !untouched || len(p) == 0 {
 		clear(p)
-		if err := s.Send(ctx, "*CLS"); err != nil {
-			return err
-		}
 		for _, command := range fixed {
 			if err := s.Send(ctx, command); err != nil {
 				return err

@@ -66,6 +66,11 @@ func (a analyzer) Sweep(ctx context.Context, s instruments.Stimulus) (instrument
 			return instruments.Trace{}, errCorrectionChanged(s)
 		}
 		joined.Correction = part.Correction
+		for _, warning := range part.Warnings {
+			if !slices.Contains(joined.Warnings, warning) {
+				joined.Warnings = append(joined.Warnings, warning)
+			}
+		}
 		joined.FrequencyHz = appendWanted(joined.FrequencyHz, part.FrequencyHz, p)
 		for k, values := range parameters(&joined) {
 			*values = appendWanted(*values, *parameters(&part)[k], p)

@@ -145,7 +145,7 @@ func isBlankCell(cell []byte) bool {
 
 const doubtfulMark = `%s may have a decimal mark or grouped thousands; set decimal = "point" or decimal = "comma"`
 
-// settleDecimal finds the decimal mark from the first rows. "1,234" shows nothing: it may be 1234.
+// settleDecimal finds the decimal mark from the first rows. A frequency of "1,234" shows nothing: it may be 1234.
 func (f *File) settleDecimal(p *rowParser, rows []textLine) error {
 	if p.mark = f.options.decimalMark(); p.mark != 0 {
 		p.markCertain = true
@@ -163,6 +163,9 @@ func (f *File) settleDecimal(p *rowParser, rows []textLine) error {
 			}
 			cell, _ = cutUnit(cell)
 			withPoint, withComma := readings(cell)
+			if withPoint && withComma && !p.columns[i].quantity.reachesThousands() {
+				withPoint, withComma = bytes.IndexByte(cell, '.') >= 0, bytes.IndexByte(cell, ',') >= 0
+			}
 			if withPoint != withComma {
 				p.mark, p.markCertain = map[bool]byte{true: '.', false: ','}[withPoint], true
 				return nil

@@ -218,7 +218,8 @@ func (p *rowParser) cell(b *block, c *column, cell []byte) (value float64, probl
 		}
 		return float64(code), ""
 	}
-	value, ok := parseCell(cell, p.mark, p.markCertain, c.unit.shift)
+	grouped := p.markCertain && c.quantity.reachesThousands()
+	value, ok := parseCell(cell, p.mark, grouped, c.unit.shift)
 	if ok && c.unitInCells {
 		return 0, excerpt(cell) + " has no unit, unlike the first row; add it"
 	}
@@ -227,7 +228,7 @@ func (p *rowParser) cell(b *block, c *column, cell []byte) (value float64, probl
 	}
 	if digits, suffix := cutUnit(cell); suffix != nil {
 		if u, known := spellings[c.quantity].units[squash(decode(suffix))]; known && squash(decode(suffix)) != "" {
-			if value, ok := parseCell(digits, p.mark, p.markCertain, u.shift); ok && isReading(value) {
+			if value, ok := parseCell(digits, p.mark, grouped, u.shift); ok && isReading(value) {
 				return u.convert(value), ""
 			}
 		}

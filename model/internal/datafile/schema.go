@@ -80,7 +80,7 @@ func (s *schema) attachBareParts() {
 }
 
 func (s *schema) settleUnits(o Options) (problem string) {
-	stated := slices.ContainsFunc(s.columns, func(c column) bool { return c.quantity >= power && !c.unitless })
+	stated := slices.ContainsFunc(s.columns, func(c column) bool { return c.quantity.isMeasurand() && !c.unitless })
 	for i := range s.columns {
 		c := &s.columns[i]
 		switch c.quantity {

@@ -33,6 +33,7 @@ var gainSpellings = map[string]string{
 	"code page":       "Fr\xe9quence (MHz);Gain (dBi);Temp \xb0C\n1001;7,25;21\n2000;-8,5;22",
 	"grouped points":  "sep=;\nFreq/Hz;Gain dBi;\n1.001.000.000;7,25;\n2.000.000.000;-8,5;\n",
 	"grouped commas":  "Freq in MHz,Gain [dBi]\n\"1,001\",7.25\n\"2,000\",\u22128.5\n",
+	"three decimals":  "f_GHz;G_dBi\n1,001;7,250\n2;-8,500",
 	"quoted commas":   "\"f (GHz)\",\"G (dBi)\"\n\"1,001\",\"7,25\"\n\"2\",\"-8,5\"\n",
 	"blanks":          "Gain against frequency\n2024 calibration\n\nFreq (MHz)  Antenna Gain (dBi)\n-----  ----\n 1001   7.25 \n 2000  -8.5\nEnd of 2 rows\n",
 	"blanks, commas":  "Freq MHz  Gain dBi\n1001 7,25\n2000 -8,5\n",
@@ -79,7 +80,8 @@ func TestWhatIsAmbiguousNamesTheKeyThatSettlesIt(t *testing.T) {
 		{"x,y\n1001,7.25\n2000,-8.5", 1, "columns", Options{Columns: []string{"frequency_mhz", "gain_dbi"}}},
 		{"f_MHz,Gain\n1001,7.25\n2000,-8.5", 1, "columns", Options{Columns: []string{"frequency_mhz", "gain_dbi"}}},
 		{"f_MHz,G_dBi,Gain dBi\n1001,0,7.25\n2000,0,-8.5", 1, "columns", Options{Columns: []string{"f_MHz", "-", "G_dBi"}}},
-		{"f_GHz;G_dBi\n1,001;7,250\n2;-8,500", 2, "decimal", Options{Decimal: "comma"}},
+		{"f_GHz;G_dBi\n1,001;725e-2\n2;-85e-1", 2, "decimal", Options{Decimal: "comma"}},
+		{"f_MHz,U (dB),Gain\n1001,1,7.25\n2000,1,-8.5", 1, "columns", Options{Columns: []string{"f_MHz", "-", "G_dBi"}}},
 		{"antenna,f_MHz,G_dBi\na,1001,0\n'-b,1001,7.25\n'-b,2000,-8.5", 0, "antenna", Options{Antenna: "-b"}},
 	} {
 		_, err := Certificate("a.csv", []byte(c.text), Options{})
@@ -115,7 +117,7 @@ func TestAFaultyTableIsRefusedWithLineAndCause(t *testing.T) {
 		{gainTable + "1001000000,7\n", 4, "second time"},
 		{gainTable + "Vertical\n3e9,7\n", 4, "between the rows"},
 		{gainTable + "3e9,\x1b[2J\n", 4, `"?[2J"`},
-		{"f_Hz;G_dBi\n1;7,25\n2;7.25\n", 3, "decimal mark"},
+		{"f_Hz;G_dBi\n1;7,25\n2;7.250\n", 3, "decimal mark"},
 		{"f_Hz,G_dBi,note\n1,7,\"open\n2,x,shut\"\n", 3, "not a number"},
 		{"f_Hz,theta_deg,G_dBi\n1,0,1\n1,10,1\n", 0, "more places"},
 		{"f_Hz,s21_db\n1,0\n", 0, "no column of gain"},

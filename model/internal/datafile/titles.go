@@ -43,6 +43,14 @@ func (q quantity) isCoordinate() bool { return q >= distance && q <= repeat }
 func (q quantity) isValue() bool      { return q >= power && q <= vswr }
 func (q quantity) isPart() bool       { return q >= realPart }
 
+// isMeasurand is true of what a table can be about, as against what qualifies it.
+func (q quantity) isMeasurand() bool { return q >= power && q <= factor || q.isPart() }
+
+// reachesThousands is false where 7,250 can only mean 7.25.
+func (q quantity) reachesThousands() bool {
+	return q == frequency || q == distance || q == height || q == repeat || q == phase || q == angle
+}
+
 // spelling lists the squashed names and units by which a quantity is known.
 type spelling struct {
 	key   string

@@ -74,9 +74,9 @@ func (t *touchstone) takeData(line []byte) (err error) {
 	// Values come in pairs, so only a line that starts a frequency has an odd count.
 	if len(t.record) > t.width() || !starts && before%2 == 1 && len(t.record)%2 == 0 && len(t.record)-before > 1 && t.ports <= 2 {
 		if first := t.lines[len(t.lines)-1]; !starts {
-			return refuse(t.file.Name, first, "this frequency has %d numbers where %d ports need %d; complete it, or correct the file's extension", before, t.ports, t.width())
+			return refuse(t.file.Name, first, "this frequency has %d numbers where a %d-port needs %d; complete it, or correct the file's extension", before, t.ports, t.width())
 		}
-		return t.refuse("this line has %d numbers where %d ports need %d; mend it, or correct the file's extension", len(t.record), t.ports, t.width())
+		return t.refuse("this line has %d numbers where a %d-port needs %d; mend it, or correct the file's extension", len(t.record), t.ports, t.width())
 	}
 	if len(t.record) < t.width() {
 		return nil

@@ -94,7 +94,7 @@ func (t Theme) Figures(tables []view.Table, facts []view.Fact, width int) []stri
 	}
 	var named []string
 	for _, fact := range facts {
-		named = append(named, t.Pair(fact.Name, fact.Value, min(width, max(needed, 40)))...)
+		named = append(named, t.Pair(fact.Name, fact.Value, min(width, max(needed, 48)))...)
 	}
 	return Paragraphs(append(blocks, named)...)
 }

@@ -88,6 +88,9 @@ func (s *session) takeStatus(now live.Status) tea.Cmd {
 	old := s.status
 	s.status, s.info = now, s.source.Info()
 	if !s.info.IsRun || !isNews(old, now) {
+		if s.preview == nil && now.Preview != nil {
+			s.takePreview()
+		}
 		return tea.Batch(s.watch(), s.rest())
 	}
 	if s.leaving && now.State.Ended() {
@@ -111,10 +114,7 @@ func (s *session) takeStatus(now live.Status) tea.Cmd {
 		s.runCharts.Show(previewTitle)
 	}
 	s.takePreview()
-	if now.State.Ended() {
-		return tea.Batch(s.watch(), s.catchUp())
-	}
-	return tea.Batch(s.watch(), s.rest())
+	return tea.Batch(s.watch(), s.catchUp())
 }
 
 func (s *session) previewIsStale() bool {

@@ -50,9 +50,9 @@ func (p *plan) View(t look.Theme, width, height int) []string {
 	if p.outline == nil {
 		return t.Message(look.Muted, "planning…", width, height)
 	}
-	side := sideWidth(width)
-	page, left := p.outline.Page, width-side
-	figures := sidePane(t, "Plan", nil, p.figures(t, side-4), page.Warnings, side, height)
+	right := sideWidth(width)
+	page, left := p.outline.Page, width-right
+	figures := side{title: "Plan", figures: p.figures(t, right-4), warnings: page.Warnings}.pane(t, right, height)
 	steps := look.Pane{Title: "Mountings", Body: p.mountings(t, left-4)}
 	if len(page.Charts) == 0 {
 		return look.Beside(p.steps.Pane(t, steps, left, height), figures)

@@ -52,7 +52,7 @@ func (s *session) previewFigures(t look.Theme, width int) []string {
 	return append(t.Figures(nil, []view.Fact{
 		{Name: "mean level", Value: look.Number(level, 2) + unit},
 		{Name: "best so far", Value: look.Number(s.bestPreviewDB, 2) + unit},
-	}, width), t.Bar(look.Series(0), 1+(level-s.bestPreviewDB+0.05)/barRangeDB, min(width, 40)))
+	}, width), t.Bar(look.Series(0), 1+(level-s.bestPreviewDB+0.05)/barRangeDB, width))
 }
 
 // meanLevel is the average height of a trace, or NaN if it has no finite point.

@@ -104,8 +104,8 @@ func (s *session) resultView(t look.Theme, width, height int) []string {
 	if s.onColumn() && height-len(lines) >= 19 {
 		table = s.tablePane(t, 0, width, max(6, height/4))
 	}
-	rest, side := height-len(lines)-len(table), sideWidth(width)
-	lines = append(lines, look.Beside(s.resultCharts.Pane(t, s.cursorHz(), width-side, rest), s.resultSide(t, side, rest))...)
+	rest, right := height-len(lines)-len(table), sideWidth(width)
+	lines = append(lines, look.Beside(s.resultCharts.Pane(t, s.cursorHz(), width-right, rest), s.resultSide(t, right, rest))...)
 	return append(lines, table...)
 }
 
@@ -114,7 +114,7 @@ func (s *session) resultSide(t look.Theme, width, height int) []string {
 	inner, _ := look.Inside(width, height)
 	if s.onColumn() {
 		figures := look.Paragraphs(s.readOut(t, s.column(), inner), t.Figures(nil, s.result.Facts, inner))
-		return sidePane(t, "At "+look.Frequency(s.cursorHz()), s.verdict(), figures, s.warnings(), width, height)
+		return side{"At " + look.Frequency(s.cursorHz()), s.verdict(), figures, s.warnings(), nil}.pane(t, width, height)
 	}
 	figures := t.Figures(s.page.Tables, s.page.Facts, inner)
 	if c := s.curve(); c != nil && len(c.Columns) > 0 && ui.At(c.FrequencyHz, s.cursorHz()) >= 0 {
@@ -122,12 +122,12 @@ func (s *session) resultSide(t look.Theme, width, height int) []string {
 	} else if s.result != nil && c == nil {
 		figures = look.Paragraphs(figures, t.Figures(s.result.Tables, s.result.Facts, inner))
 	}
-	return sidePane(t, "Fit", s.verdict(), figures, s.warnings(), width, height)
+	return side{"Fit", s.verdict(), figures, s.warnings(), s.page.Controls}.pane(t, width, height)
 }
 
 // readOut lists a quantity at the cursor for each antenna.
 func (s *session) readOut(t look.Theme, q result.Quantity, width int) []string {
-	width = min(width, 40)
+	width = min(width, 48)
 	lines := []string{t.Spread(t.Paint(look.Muted, q.Label), t.Paint(look.Muted, q.Unit), width)}
 	for i := range s.result.Curves {
 		curve := &s.result.Curves[i]

@@ -25,8 +25,8 @@ func (s *session) runView(t look.Theme, banner []string, width, height int) []st
 		t.Pane(s.progressPane(t, width-left-4, top-2), width-left, top))
 	lines = append(lines, banner...)
 	if rest := height - len(lines); rest >= 3 {
-		side := sideWidth(width)
-		lines = append(lines, look.Beside(s.runCharts.Pane(t, s.cursorHz(), width-side, rest), s.runSide(t, side, rest))...)
+		right := sideWidth(width)
+		lines = append(lines, look.Beside(s.runCharts.Pane(t, s.cursorHz(), width-right, rest), s.runSide(t, right, rest))...)
 	}
 	return lines
 }
@@ -40,11 +40,11 @@ func (s *session) runSide(t look.Theme, width, height int) []string {
 		lines := logLines(t, s.history[max(len(s.history)-rows, 0):], inner)
 		log = t.Pane(look.Pane{Title: "Log", Body: lines[max(len(lines)-rows, 0):]}, width, rows+2)
 	}
-	title, figures := "Fit", t.Figures(s.page.Tables, s.page.Facts, inner)
+	p := side{"Fit", s.verdict(), t.Figures(s.page.Tables, s.page.Facts, inner), s.warnings(), s.page.Controls}
 	if s.onPreview() {
-		title, figures = "Alignment", s.previewFigures(t, inner)
+		p.title, p.figures, p.controls = "Alignment", s.previewFigures(t, inner), nil
 	}
-	return append(sidePane(t, title, s.verdict(), figures, s.warnings(), width, height-len(log)), log...)
+	return append(p.pane(t, width, height-len(log)), log...)
 }
 
 // instrumentLines gives way with the model's name first, since the state matters more.

@@ -49,9 +49,6 @@ func stateLabel(state live.State) (string, look.Ink) {
 	return "▶ " + string(state), look.Accent
 }
 
-// sideWidth is the width of the pane beside a chart.
-func sideWidth(width int) int { return max(26, min(width*35/100, 28+(width-80)/4, 52)) }
-
 // titleOf joins a method and a name, unless they say the same.
 func titleOf(method, name string) string {
 	if method == "" || name == "" {

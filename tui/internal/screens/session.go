@@ -154,7 +154,7 @@ func (s *session) leaveKeys() []ui.Binding {
 	}
 	return []ui.Binding{
 		ui.Key("d", "detach", "leave the screen, and let the run go on", detach),
-		{Keys: []string{"q", "esc"}, Help: "leave", Detail: "leave, after asking what becomes of the run", Do: func(string) tea.Cmd { return ask() }},
+		{Keys: []string{"q", "esc"}, Detail: "leave, after asking what becomes of the run", Quiet: true, Do: func(string) tea.Cmd { return ask() }},
 	}
 }
 
@@ -246,23 +246,4 @@ func (s *session) verdict() *view.Verdict {
 		return s.result.Verdict
 	}
 	return s.page.Verdict
-}
-
-// sidePane sets figures between the verdict and the warnings. If they overflow, its foot says what is hidden.
-func sidePane(t look.Theme, title string, verdict *view.Verdict, figures, warnings []string, width, height int) []string {
-	inner, rows := look.Inside(width, height)
-	p := look.Pane{Title: title}
-	if verdict != nil {
-		p.Body = t.Verdict(*verdict, inner)
-	}
-	p.Body = look.Paragraphs(p.Body, figures, t.Warnings(warnings, inner))
-	switch {
-	case len(p.Body) > rows && len(warnings) > 0:
-		p.Foot = fmt.Sprintf("! %s: press f", look.Count(len(warnings), "warning"))
-	case len(p.Body) > rows:
-		p.Foot = "f shows all"
-	case len(p.Body) == 0:
-		p.Body = t.Message(look.Muted, "no figures yet", inner, rows)
-	}
-	return t.Pane(p, width, height)
 }

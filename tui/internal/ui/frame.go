@@ -104,7 +104,7 @@ func (a *App) footer() string {
 			continue
 		}
 		item := t.Paint(look.Accent, keyLabel(t, b)) + " " + t.Paint(look.Plain, b.Help)
-		if slices.Contains([]string{"q", "esc", "?", "f1"}, b.Keys[0]) {
+		if slices.Contains([]string{"d", "q", "esc", "?", "f1"}, b.Keys[0]) {
 			last = append(last, item)
 		} else {
 			items = append(items, item)
@@ -112,9 +112,10 @@ func (a *App) footer() string {
 	}
 	right, left := strings.Join(last, "  "), ""
 	for _, item := range items {
-		if look.Width(left+item+right)+4 <= a.width {
-			left += item + "  "
+		if look.Width(left+item+right)+4 > a.width {
+			break
 		}
+		left += item + "  "
 	}
 	return t.Spread(" "+strings.TrimRight(left, " "), right, a.width-1)
 }

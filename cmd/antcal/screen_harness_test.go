@@ -4,12 +4,14 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -50,7 +52,7 @@ var (
 )
 
 var buildOnce = sync.OnceValues(func() (path string, err error) {
-	if programDir, err = os.MkdirTemp("", "antcal"); err != nil {
+	if programDir, err = os.MkdirTemp("", ""); err != nil {
 		return "", err
 	}
 	path = filepath.Join(programDir, "antcal.exe")
@@ -69,9 +71,14 @@ func programIn(t testing.TB, dir string, args ...string) *exec.Cmd {
 	if err != nil {
 		t.Fatal(err)
 	}
+	// Each folder has its own live runs, so that no test meets another's, or the user's. Sockets need a short path.
+	sockets := filepath.Join(programDir, strconv.FormatUint(uint64(crc32.ChecksumIEEE([]byte(dir))), 36))
+	if err := os.MkdirAll(sockets, 0o700); err != nil {
+		t.Fatal(err)
+	}
 	cmd := exec.Command(path, args...)
 	cmd.Dir = dir
-	cmd.Env = []string{"HOME=" + dir, "PATH=" + os.Getenv("PATH"), "TERM=xterm-256color", "LANG=C.UTF-8"}
+	cmd.Env = []string{"HOME=" + dir, "ANTCAL_RUNTIME_DIR=" + sockets, "PATH=" + os.Getenv("PATH"), "TERM=xterm-256color", "LANG=C.UTF-8"}
 	return cmd
 }
 

@@ -95,7 +95,7 @@ func readJob(o Options) (*draft, error) {
 }
 
 func (d *draft) makePlan(origin result.Origin) (err error) {
-	d.plan, d.page, err = method.Plan(method.Input{Job: d.job, Files: d.files, Origin: origin, Memo: method.NewMemo()})
+	d.plan, d.page, err = method.Plan(method.Input{Job: d.job, Files: d.files, Origin: origin, Memo: method.NewMemo(), ScalarBench: d.bench.Scalar()})
 	return err
 }
 
@@ -181,7 +181,11 @@ func (d *draft) contents(o Options) (runfile.Contents, error) {
 	for _, name := range slices.Compact(slices.Sorted(slices.Values(method.Attachments(d.job)))) {
 		content, err := d.files(name)
 		if err != nil {
-			return c, d.job.Errorf("reference.file", "%v", err)
+			key := ""
+			if d.job.Reference != nil && d.job.Reference.File == name {
+				key = "reference.file"
+			}
+			return c, d.job.Errorf(key, "%v", err)
 		}
 		c.Attachments = append(c.Attachments, runfile.Document{Name: name, Content: content})
 	}

@@ -15,7 +15,7 @@ import (
 func init() { commands = append(commands, newRunCommand, newHostCommand) }
 
 const (
-	benchHelp = "bench file, sim or sim:instant (default: bench.toml beside the job, here, or in your configuration folder)"
+	benchHelp = "bench file, sim, sim:instant or sim:scalar (default: bench.toml beside the job, here, or in your configuration folder)"
 	traceHelp = "append the instruments' traffic to this `file`"
 )
 

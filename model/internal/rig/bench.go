@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"antcal/config"
 	"antcal/instruments"
@@ -18,20 +19,27 @@ import (
 const (
 	Sim        = "sim"
 	SimInstant = "sim:instant"
+	// SimScalar is instant, and has a generator and a receiver in place of the analyser.
+	SimScalar = "sim:scalar"
 )
 
 const benchFileName = "bench.toml"
 
 // Bench is a bench file, or the built-in simulated bench.
 type Bench struct {
-	// Name is Sim, SimInstant or an absolute path.
+	// Name is that of a simulated bench, or an absolute path.
 	Name string
 	Text []byte
 	*config.Bench
 }
 
 // IsSim reports whether a name is that of the built-in simulated bench.
-func IsSim(name string) bool { return name == Sim || name == SimInstant }
+func IsSim(name string) bool { return name == Sim || name == SimInstant || name == SimScalar }
+
+// Scalar reports whether a generator and a receiver stand in for an analyser.
+func (b Bench) Scalar() bool {
+	return b.Name == SimScalar || b.Bench != nil && b.Analyzer == nil && b.Generator != nil && b.Receiver != nil
+}
 
 // InPlace lists the bench files that need no naming, in the order of
 // precedence: in dir, in the current folder, in the user's configuration folder.
@@ -65,6 +73,9 @@ var ErrNoBench error = noBenchError{}
 func Load(name, dir string) (Bench, error) {
 	if IsSim(name) {
 		return Bench{Name: name, Bench: &config.Bench{Simulated: true, Preview: true}}, nil
+	}
+	if strings.HasPrefix(name, Sim+":") {
+		return Bench{}, &config.Error{File: name, Problem: "no such simulated bench; use " + Sim + ", " + SimInstant + " or " + SimScalar}
 	}
 	if name == "" {
 		found := InPlace(dir)
@@ -118,7 +129,14 @@ func (b Bench) Rig(job *config.Job, p plan.Plan, trace io.Writer) (*Rig, error) 
 		}
 		r.Devices = append(r.Devices, d)
 	}
-	if n.readings[plan.Power] {
+	if n.readings[plan.Scalar] {
+		d, err := measuring(b, Generator, b.Generator, trace, connect.CheckGenerator, connect.Generator)
+		if err != nil {
+			return nil, err
+		}
+		r.Devices = append(r.Devices, d)
+	}
+	if n.readings[plan.Power] || n.readings[plan.Scalar] {
 		d, err := measuring(b, Receiver, b.Receiver, trace, connect.CheckReceiver, connect.Receiver)
 		if err != nil {
 			return nil, err
@@ -162,7 +180,7 @@ func connectOptions(role string, i config.Instrument, trace io.Writer) connect.O
 func measuring[T instruments.Instrument](b Bench, role string, section *config.Instrument, trace io.Writer,
 	check func(connect.Options) error, open func(context.Context, connect.Options) (T, error)) (*Device, error) {
 	if section == nil {
-		return nil, b.Errorf(role, "the job needs an [%s] section; add it, with the instrument's address", role)
+		return nil, b.Errorf(role, "the job needs the section [%s]; add it, with the instrument's address", role)
 	}
 	o := connectOptions(role, *section, trace)
 	if err := check(o); err != nil {

@@ -51,7 +51,7 @@ func readingSeconds(step plan.Step) (total float64) {
 	for _, s := range step.Segments {
 		readings := float64(s.Points) * float64(max(s.Averages, 1))
 		switch step.Reading {
-		case plan.Power:
+		case plan.Power, plan.Scalar:
 			total += readings * perPowerReadingS
 		case plan.Threshold:
 			total += readings * perThresholdS

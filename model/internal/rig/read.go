@@ -38,13 +38,21 @@ func (r *Rig) read(ctx context.Context, request Request) (sweep.Sweep, error) {
 	}
 	s := sweep.Sweep{Label: request.Label}
 	var err error
+	if request.Reading == plan.Power || request.Reading == plan.Threshold {
+		// A carrier left on would be taken for the device's own.
+		if err := r.Quiet(); err != nil {
+			return s, err
+		}
+	}
 	switch request.Reading {
+	case plan.Scalar:
+		s.Trace, err = r.scalar(ctx, request.Segments)
 	case plan.Network:
 		s.Trace, err = r.network(ctx, request.Segments)
 	case plan.Power:
 		s.FrequencyHz, s.PowerDBm, err = r.power(ctx, request.Segments)
 	case plan.Threshold:
-		s.FrequencyHz, s.ThresholdDBm, err = eachFrequency(request.Segments, func(frequencyHz, _ float64) (float64, error) {
+		s.FrequencyHz, s.ThresholdDBm, err = eachFrequency(request.Segments, func(frequencyHz float64, _ instruments.Stimulus) (float64, error) {
 			return r.Threshold(ctx, request.Step, frequencyHz)
 		})
 	default:
@@ -124,18 +132,45 @@ func join(a, b instruments.Trace) (instruments.Trace, error) {
 }
 
 func (r *Rig) power(ctx context.Context, segments []instruments.Stimulus) (frequencyHz, powerDBm []float64, err error) {
-	d := r.device(Receiver)
-	frequencyHz, powerDBm, err = eachFrequency(segments, func(frequencyHz, bandwidthHz float64) (float64, error) {
-		return d.instrument.(instruments.Receiver).PowerDBm(ctx, frequencyHz, bandwidthHz)
+	return eachFrequency(segments, func(frequencyHz float64, s instruments.Stimulus) (float64, error) {
+		return r.receive(ctx, frequencyHz, s.BandwidthHz)
 	})
+}
+
+func (r *Rig) receive(ctx context.Context, frequencyHz, bandwidthHz float64) (float64, error) {
+	d := r.device(Receiver)
+	levelDBm, err := d.instrument.(instruments.Receiver).PowerDBm(ctx, frequencyHz, bandwidthHz)
 	if err != nil {
-		err = r.fault(d, err)
+		return 0, r.fault(d, err)
 	}
-	return frequencyHz, powerDBm, err
+	return levelDBm, nil
+}
+
+// scalar finds |S21| as the receiver's level less the generator's.
+func (r *Rig) scalar(ctx context.Context, segments []instruments.Stimulus) (instruments.Trace, error) {
+	d := r.device(Generator)
+	d.active = true
+	r.changed()
+	tunedHz := math.NaN()
+	grid, levelsDB, err := eachFrequency(segments, func(frequencyHz float64, s instruments.Stimulus) (float64, error) {
+		if frequencyHz != tunedHz {
+			if err := d.instrument.(instruments.Generator).Emit(ctx, frequencyHz, s.PowerDBm); err != nil {
+				return 0, r.fault(d, err)
+			}
+			tunedHz = frequencyHz
+		}
+		levelDBm, err := r.receive(ctx, frequencyHz, s.BandwidthHz)
+		return levelDBm - s.PowerDBm, err
+	})
+	trace := instruments.Trace{FrequencyHz: grid, Scalar: true}
+	for _, levelDB := range levelsDB {
+		trace.S21 = append(trace.S21, complex(math.Pow(10, levelDB/20), 0))
+	}
+	return trace, err
 }
 
 // eachFrequency reads a level at every frequency. Repeated readings are averaged as powers.
-func eachFrequency(segments []instruments.Stimulus, read func(frequencyHz, bandwidthHz float64) (float64, error)) (grid, levelsDBm []float64, err error) {
+func eachFrequency(segments []instruments.Stimulus, read func(frequencyHz float64, s instruments.Stimulus) (float64, error)) (grid, levelsDBm []float64, err error) {
 	for _, s := range segments {
 		for _, frequencyHz := range s.Frequencies() {
 			if len(grid) > 0 && frequencyHz == grid[len(grid)-1] {
@@ -143,11 +178,11 @@ func eachFrequency(segments []instruments.Stimulus, read func(frequencyHz, bandw
 			}
 			var levelDBm, sumMW float64
 			for range max(s.Averages, 1) {
-				if levelDBm, err = read(frequencyHz, s.BandwidthHz); err != nil {
+				if levelDBm, err = read(frequencyHz, s); err != nil {
 					return nil, nil, err
 				}
 				if !(math.Abs(levelDBm) <= 300) {
-					return nil, nil, fmt.Errorf("gave %g dBm, which is not a possible level", levelDBm)
+					return nil, nil, fmt.Errorf("a reading of %g dBm at %g Hz is not a possible level; check the instrument", levelDBm, frequencyHz)
 				}
 				sumMW += math.Pow(10, levelDBm/10)
 			}
@@ -173,7 +208,7 @@ func CanPreview(step plan.Step) bool { return step.Reading != plan.Threshold }
 // Preview takes a coarse reading wherever the axes stand.
 func (r *Rig) Preview(ctx context.Context, request Request) (*live.Preview, error) {
 	most := previewPoints
-	if request.Reading == plan.Power {
+	if request.Reading != plan.Network {
 		most = previewPowerPoints
 	}
 	// Each segment costs a set-up, so a long list of spot frequencies is thinned.

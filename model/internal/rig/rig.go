@@ -18,8 +18,9 @@ import (
 
 // The roles of the instruments that are not axes.
 const (
-	Analyzer = "analyzer"
-	Receiver = "receiver"
+	Analyzer  = "analyzer"
+	Receiver  = "receiver"
+	Generator = "generator"
 )
 
 // haltTimeout bounds the wait for one instrument to stop.
@@ -27,7 +28,7 @@ const haltTimeout = 10 * time.Second
 
 // Device is an instrument of a rig, connected or not.
 type Device struct {
-	// Role is Analyzer, Receiver or the name of an axis.
+	// Role is Analyzer, Receiver, Generator or the name of an axis.
 	Role string
 	// Link is the same for devices that share a connection. It may be empty.
 	Link string

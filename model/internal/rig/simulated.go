@@ -30,7 +30,12 @@ func simulatedRig(job *config.Job, p plan.Plan, paced bool, trace io.Writer) (*R
 			return bench.Analyzer(ctx, trace)
 		}})
 	}
-	if n.readings[plan.Power] {
+	if n.readings[plan.Scalar] {
+		r.Devices = append(r.Devices, &Device{Role: Generator, Open: func(ctx context.Context) (instruments.Instrument, error) {
+			return bench.Generator(ctx, trace)
+		}})
+	}
+	if n.readings[plan.Power] || n.readings[plan.Scalar] {
 		r.Devices = append(r.Devices, &Device{Role: Receiver, Open: func(ctx context.Context) (instruments.Instrument, error) {
 			return bench.Receiver(ctx, trace)
 		}})

@@ -67,7 +67,9 @@ type Options struct {
 // Ctrl-C, SIGTERM and the end of ctx stop a live run first. SIGHUP only ends the screen.
 func Run(ctx context.Context, o Options) error {
 	link := ui.NewLink(os.Stdout, o.SlowLink)
-	app := ui.NewApp(look.NewTheme(lipgloss.ColorProfile(), o.ASCII || !showsUnicode(os.Getenv)), link)
+	theme := look.NewTheme(lipgloss.ColorProfile(), o.ASCII || !showsUnicode(os.Getenv))
+	theme.Thrifty = o.SlowLink
+	app := ui.NewApp(theme, link)
 	if o.Session != nil {
 		app.Begin(screens.Session(app, o.Session))
 	} else {

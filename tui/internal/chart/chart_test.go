@@ -181,3 +181,22 @@ func TestTurningASolidSwingsItsBeamRound(t *testing.T) {
 		}
 	}
 }
+
+func TestAFreeScaleHoldsAllTheDataAndSpacesItsTicksEvenly(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		y := rapid.SliceOfN(rapid.Float64Range(-100, 100), 2, 2).Draw(t, "y")
+		c := view.Chart{Y: view.Axis{Unit: "dB"}, Series: []view.Series{{X: []float64{0, 1}, Y: y, Style: view.Points}}}
+		block := Draw(look.Theme{}, c, Options{Width: 40, Height: rapid.IntRange(9, 50).Draw(t, "height")})
+		var ticks, gaps []int
+		for row, line := range block {
+			if strings.Contains(line, "┤") {
+				if ticks = append(ticks, row); len(ticks) > 1 {
+					gaps = append(gaps, row-ticks[len(ticks)-2])
+				}
+			}
+		}
+		if picture := strings.Join(block, "\n"); strings.Count(picture, "●") != 2 || len(slices.Compact(gaps)) != 1 {
+			t.Fatal(picture)
+		}
+	})
+}

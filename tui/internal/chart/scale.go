@@ -81,6 +81,24 @@ func (s span) outward(step float64) span {
 	return span{math.Floor(s.low/step+1e-9) * step, math.Ceil(s.high/step-1e-9) * step, true}
 }
 
+// onRows extends the span so that each step is a whole number of rows. Its
+// ticks are then evenly spaced, and each is exactly level with its label.
+func (s span) onRows(step float64, rows int) span {
+	for perStep := math.Ceil(float64(rows) * step / (s.high - s.low)); perStep >= 1; perStep-- {
+		perRow := step / perStep
+		// The data may reach a third of a row beyond the middle of the outer rows.
+		low, high := math.Floor(s.low/perRow+1.0/3), math.Ceil(s.high/perRow-1.0/3)
+		if spare := float64(rows-1) - (high - low); spare >= 0 && rows > 1 {
+			// Spare rows do not take a quantity that is never negative below zero.
+			if low -= math.Floor(spare / 2); s.low >= 0 {
+				low = max(low, 0)
+			}
+			return span{low * perRow, (low + float64(rows-1)) * perRow, true}
+		}
+	}
+	return s
+}
+
 type tick struct {
 	value float64
 	label string

@@ -18,10 +18,10 @@ func drawXY(t look.Theme, c view.Chart, o Options) []string {
 	rows := o.Height - len(block) - 2
 	yStep := ys.tickStep(max(min(rows/2, 3+rows/5), 2), c.Y.Unit)
 	if _, isFixed := fixed(c.Y); !isFixed {
-		// Round ends keep the scale still while data comes in.
-		if ys = ys.outward(yStep / 2); len(ys.ticks(yStep, 1)) < 2 {
+		if len(ys.ticks(yStep, 1)) < 2 {
 			ys = ys.outward(yStep)
 		}
+		ys = ys.onRows(yStep, rows)
 	}
 	yTicks := ys.ticks(yStep, 1)
 	margin := 0
@@ -48,7 +48,8 @@ func drawXY(t look.Theme, c view.Chart, o Options) []string {
 	for _, mark := range c.Marks {
 		g.mark(column(mark.X), mark.Label)
 	}
-	for row := range rows {
+	// A line through every row has the whole chart sent again whenever it moves.
+	for row := 0; row < rows && !t.Thrifty; row++ {
 		g.put(cursor, row, g.pick('│', '|'), look.Muted, layerGrid)
 	}
 	g.plot(traces, project)

@@ -23,8 +23,10 @@ func (t Theme) Pane(p Pane, width, height int) []string {
 	if p.Ink == Plain {
 		frame, title = Muted, Strong
 	}
+	if p.Ink == Plain && t.Thrifty {
+		frame = Plain
+	}
 	inner, rows := Inside(width, height)
-	// The sides are most of a frame's bytes on a slow link, so blank space joins their ink.
 	side := t.Either("│", "|")
 	left, right := t.Paint(frame, side)+" ", " "+t.Paint(frame, side)
 	block := []string{t.edge(frame, t.Either("╭", "+"), t.Paint(title, p.Title), t.Paint(Muted, p.Note), t.Either("╮", "+"), width)}

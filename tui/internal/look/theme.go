@@ -78,7 +78,9 @@ type Theme struct {
 	ASCII bool
 	// Colour is true if inks differ in colour.
 	Colour bool
-	codes  *[inkCount]string
+	// Thrifty leaves out what costs many bytes for each key, for a slow link.
+	Thrifty bool
+	codes   *[inkCount]string
 }
 
 // NewTheme returns the theme for a terminal. Without colour, bold and reverse remain.

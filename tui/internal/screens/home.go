@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -88,7 +89,7 @@ func (h *home) take(listing model.Listing) {
 		for _, r := range listing.Runs {
 			if r.Live == isLive {
 				note, ink := runNote(r)
-				add(entry{run: &r}, ui.Item{Section: section, Text: filepath.Base(r.Path), Note: note, NoteInk: ink})
+				add(entry{run: &r}, ui.Item{Section: section, Text: strings.TrimSuffix(filepath.Base(r.Path), ".antcal"), Note: note, NoteInk: ink})
 			}
 		}
 	}

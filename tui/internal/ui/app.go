@@ -18,6 +18,9 @@ type App struct {
 	first         tea.Cmd
 	width, height int
 	notice        string
+	// frame is the last one drawn. It stands while holding is true.
+	frame   string
+	holding bool
 
 	closing sync.WaitGroup
 	mu      sync.Mutex
@@ -128,21 +131,37 @@ func (a *App) Init() tea.Cmd { return a.first }
 
 // Update implements tea.Model.
 func (a *App) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	cmd := a.handle(msg)
+	if a.holding || !a.link.Behind() {
+		return a, cmd
+	}
+	// Frames that a terminal cannot keep up with are skipped, or a held key would leave it minutes behind.
+	a.holding = true
+	return a, tea.Batch(cmd, func() tea.Msg {
+		<-a.link.Drained()
+		return continuation(func() tea.Cmd {
+			a.holding = false
+			return nil
+		})
+	})
+}
+
+func (a *App) handle(msg tea.Msg) tea.Cmd {
 	switch msg := msg.(type) {
 	case continuation:
-		return a, msg()
+		return msg()
 	case Interrupt:
-		return a, a.interrupt()
+		return a.interrupt()
 	case tea.WindowSizeMsg:
 		a.width, a.height = msg.Width, msg.Height
 		if msg.Width == 0 || msg.Height == 0 { // A serial console does not know its size.
 			a.width, a.height = 80, 24
 		}
-		return a, nil
+		return nil
 	case tea.KeyMsg:
-		return a, a.press(msg)
+		return a.press(msg)
 	}
-	return a, a.edit(msg)
+	return a.edit(msg)
 }
 
 func (a *App) interrupt() tea.Cmd {

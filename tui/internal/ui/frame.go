@@ -16,6 +16,13 @@ const minWidth, minHeight = 60, 18
 
 // View implements tea.Model. No frame is larger than the terminal.
 func (a *App) View() string {
+	if !a.holding {
+		a.frame = a.draw()
+	}
+	return a.frame
+}
+
+func (a *App) draw() string {
 	if a.width == 0 || len(a.stack) == 0 {
 		return ""
 	}

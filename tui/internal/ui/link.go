@@ -76,6 +76,13 @@ func (l *Link) Drained() <-chan struct{} {
 	return done
 }
 
+// Behind reports whether the terminal has yet to take some of what was written.
+func (l *Link) Behind() bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.drained != nil
+}
+
 // Debt is how long a chart that nobody asked for should wait.
 func (l *Link) Debt() time.Duration {
 	l.mu.Lock()

@@ -108,3 +108,20 @@ func TestAFrozenTerminalBlocksNoWriteAndLosesNoByte(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestFramesAreSkippedWhileTheTerminalIsBehindButKeysAreNot(t *testing.T) {
+	screen, terminal := io.Pipe()
+	presses := 0
+	a := appWith(Key("x", "", "", counter(&presses)))
+	a.link = NewLink(terminal, false)
+	before := a.View()
+	a.link.Bell()
+	_, wait := a.Update(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune("x")})
+	if write(a, "?"); presses != 1 || a.View() != before {
+		t.Error(presses, a.View())
+	}
+	_, _ = screen.Read(make([]byte, 1))
+	if a.Update(wait()); !strings.Contains(a.View(), "show this help") {
+		t.Error(a.View())
+	}
+}

@@ -1,0 +1,227 @@
+//go:build unix
+
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+const smallJob = `method = "three-antenna"
+[frequency]
+start = "1 GHz"
+stop = "2 GHz"
+points = 11
+[geometry]
+distance = "3 m"
+[[antenna]]
+name = "a"
+[[antenna]]
+name = "b"
+[[antenna]]
+name = "c"
+`
+
+// desk is a user's folder with job.toml in it, and live runs of its own.
+type desk struct {
+	*testing.T
+	dir, runtime string
+}
+
+func newDesk(t *testing.T, job string) desk {
+	runtime, err := os.MkdirTemp("", "antcal") // short enough for a socket's name
+	if err != nil {
+		t.Fatal(err)
+	}
+	d := desk{t, t.TempDir(), runtime}
+	t.Cleanup(func() {
+		if sockets, _ := filepath.Glob(filepath.Join(runtime, "*", "*.sock")); len(sockets) > 0 {
+			_ = d.command("stop --all").Run()
+		}
+		os.RemoveAll(runtime)
+	})
+	d.write("job.toml", job)
+	return d
+}
+
+func (d desk) write(name, text string) {
+	if err := os.WriteFile(filepath.Join(d.dir, name), []byte(text), 0o600); err != nil {
+		d.Fatal(err)
+	}
+}
+
+func (d desk) command(line string) *exec.Cmd {
+	cmd := programIn(d.T, d.dir, strings.Fields(line)...)
+	cmd.Env = append(cmd.Env, "ANTCAL_RUNTIME_DIR="+d.runtime)
+	return cmd
+}
+
+// run returns all that the program printed, having checked its exit status and that it said certain things.
+func (d desk) run(line, input string, status int, says ...string) string {
+	d.Helper()
+	cmd := d.command(line)
+	cmd.Stdin = strings.NewReader(input)
+	out, err := cmd.CombinedOutput()
+	if cmd.ProcessState.ExitCode() != status {
+		d.Fatalf("antcal %s: %v, want status %d\n%s", line, err, status, out)
+	}
+	for _, text := range says {
+		if !bytes.Contains(out, []byte(text)) {
+			d.Fatalf("antcal %s did not say %q:\n%s", line, text, out)
+		}
+	}
+	return string(out)
+}
+
+// startUntil starts the program with its input held open, and returns once it has printed a text.
+func (d desk) startUntil(line, text string) *exec.Cmd {
+	d.Helper()
+	cmd := d.command(line)
+	_, _ = cmd.StdinPipe()
+	out, _ := cmd.StdoutPipe()
+	if err := cmd.Start(); err != nil {
+		d.Fatal(err)
+	}
+	d.Cleanup(func() { _ = cmd.Process.Kill() })
+	for lines := bufio.NewScanner(out); text != "" && !strings.Contains(lines.Text(), text); {
+		if !lines.Scan() {
+			d.Fatalf("antcal %s ended without saying %q", line, text)
+		}
+	}
+	go func() { _, _ = io.Copy(io.Discard, out) }()
+	return cmd
+}
+
+func (d desk) terminal(line string) *terminal { return startTerminal(d.T, d.command(line), 100, 30) }
+
+func TestPlainModeTakesAScriptAndStopsCleanlyWhenItEnds(t *testing.T) {
+	d := newDesk(t, smallJob)
+	d.run("run job.toml --bench sim:instant --out r.antcal", "retake\n\nnonsense\nretake\npause\n\nresume\n\n", 1,
+		"nothing to retake", `"nonsense" is not an answer`, "retake     a → b", "the run is paused", "1 of 3 steps stored: the input ended")
+	d.run("run job.toml --bench sim:instant --out r.antcal", "", 2, "never overwritten")
+	d.run("resume r.antcal", "\nstop\n", 1, "[2 of 3] Mount a on port 1 and c on port 2", "stopped with 2 of 3")
+	d.run("resume r.antcal --retake 4", "", 2, "has no mounting 4")
+	d.run("resume r.antcal --retake 1", "\n\n", 0, "[1 of 3]", "[3 of 3]", "SIMULATED")
+	if files, _ := os.ReadDir(d.dir); len(files) != 2 {
+		t.Errorf("the folder holds %v", files)
+	}
+}
+
+func TestASignalOrAntcalStopEndsAPlainRunCleanly(t *testing.T) {
+	d := newDesk(t, smallJob)
+	d.run("run job.toml --bench sim:instant --out r.antcal", "", 1)
+	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM, nil} {
+		cmd := d.startUntil("resume r.antcal", "Press Enter")
+		if signal == nil {
+			d.run("stop", "", 0, "r.antcal: stopped, with 0 of 3 steps")
+		} else if err := cmd.Process.Signal(signal); err != nil {
+			t.Fatal(err)
+		}
+		if err := cmd.Wait(); cmd.ProcessState.ExitCode() != exitFailed {
+			t.Errorf("after %v: %v", signal, err)
+		}
+	}
+	d.run("stop", "", 1, "no run is live")
+}
+
+func TestARunKilledAtAnyMomentResumesToTheSameResult(t *testing.T) {
+	const kills, fresh, again = 50, "run job.toml --bench sim:instant --yes --out r.antcal", "resume r.antcal --yes"
+	d := newDesk(t, killedJob)
+	path := filepath.Join(d.dir, "r.antcal")
+	unbroken := d.startUntil(fresh, "r.antcal")
+	began := time.Now()
+	if err := unbroken.Wait(); err != nil {
+		t.Fatal(err)
+	}
+	span := time.Since(began) / 3
+	want := d.run("analyze r.antcal --format json", "", 0)
+	random := rand.New(rand.NewPCG(8, 50))
+	for killed := 0; killed < kills; {
+		if err := os.Remove(path); err != nil {
+			t.Fatal(err)
+		}
+		// Each run is killed again and again, until a process lives to finish it.
+		for round := 0; ; round++ {
+			line, sign := again, "r.antcal"
+			if _, err := os.Stat(path); err != nil {
+				line = fresh
+			}
+			if round%4 == 0 {
+				sign = "" // this one may die while it creates or recovers the file
+			}
+			cmd := d.startUntil(line, sign)
+			if killed < kills {
+				time.Sleep(time.Duration(random.Float64() * float64(span)))
+				_ = cmd.Process.Kill()
+			}
+			err := cmd.Wait()
+			if err == nil {
+				if round == 0 {
+					span /= 2
+				}
+				break
+			}
+			if cmd.ProcessState.Exited() {
+				t.Fatalf("after %d kills, antcal %s: %v\n%s", killed, line, err, d.run(line, "", 0))
+			}
+			killed++
+		}
+		if got := d.run("analyze r.antcal --format json", "", 0); got != want {
+			t.Fatalf("after %d kills the result is\n%.500s\nwant\n%.500s", killed, got, want)
+		}
+	}
+}
+
+const killedJob = "repeats = 6\n" + smallJob
+
+func TestARunOutlivesItsTerminalAndIsFinishedFromAnother(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t, smallJob)
+	first := d.terminal("run job.toml --bench sim --out r.antcal")
+	first.sees("Mount a on port 1")
+	first.press(keyEnter)
+	first.sees("measuring")
+	first.hangUp()
+	first.wait()
+
+	second := d.terminal("attach")
+	second.sees("replace b with c", "1/3")
+	second.press(keyEnter)
+	second.sees("replace a with b")
+	second.press("d")
+	if status := second.wait(); status != exitDone {
+		t.Fatalf("detaching gave status %d:\n%s", status, second.screen())
+	}
+
+	third := d.terminal("attach --plain")
+	third.sees("measured a → b", "measured a → c", "Press Enter")
+	third.press(keyEnter)
+	if status := third.wait(); status != exitDone {
+		t.Fatalf("finishing gave status %d:\n%s", status, third.screen())
+	}
+	d.run("run job.toml --bench sim:instant --yes --out unbroken.antcal", "", 0)
+	if got, want := d.run("analyze r.antcal --format csv", "", 0), d.run("analyze unbroken.antcal --format csv", "", 0); got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+}
+
+func TestAFrozenScreenHoldsUpNeitherTheRunNorAStop(t *testing.T) {
+	d := newDesk(t, smallJob)
+	screen := d.terminal("run job.toml --bench sim:instant --out r.antcal")
+	screen.sees("Mount a on port 1")
+	if err := screen.cmd.Process.Signal(syscall.SIGSTOP); err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = screen.cmd.Process.Signal(syscall.SIGCONT) }()
+	d.run("attach", "\n\n", 0, "[3 of 3]", "the run goes on")
+	d.run("stop r.antcal", "", 0, "stopped, with 2 of 3 steps")
+}

@@ -25,6 +25,8 @@ type Instrument struct {
 	// Adapter is the address of the GPIB adapter that leads to Address.
 	Adapter string `toml:"adapter"`
 	Baud    int    `toml:"baud" min:"50" max:"12000000"`
+	// ReplyTimeout bounds an ordinary reply. It is zero for the driver's own.
+	ReplyTimeout Seconds `toml:"reply_timeout" is:"positive" max:"3600"`
 }
 
 // Threshold is the program that finds a receiver's sensitivity threshold.

@@ -134,3 +134,20 @@ func TestSocketsAreKeptOnlyInAFolderThatOthersCannotEnter(t *testing.T) {
 	_, err := Resume("r.antcal", Options{})
 	refused(t, err, "only you can enter")
 }
+
+func TestADriversWarningAndAChangeOfInstrumentReachTheResultOnce(t *testing.T) {
+	atDesk(t)
+	s := startSimulated(t, "r.antcal", true)
+	awaitState(t, s, live.Done)
+	for _, record := range evidenceOf(t, s).records[1:] {
+		record.Take, record.Warnings = 1, []string{"cannot set the level"}
+		must(t, s.file.Retake(record.Mounting))
+		must(t, s.file.Commit(record))
+	}
+	must(t, s.file.Identify("analyzer", instruments.Identity{Model: "other"}))
+	r, err := s.Result()
+	must(t, err)
+	if all := strings.Join(r.Warnings, "\n"); strings.Count(all, "cannot set the level") != 1 || strings.Count(all, "the analyzer changed") != 1 {
+		t.Errorf("warnings: %s", all)
+	}
+}

@@ -26,6 +26,8 @@ type study struct {
 	origin  result.Origin
 	memo    *method.Memo
 	sweeps  []sweep.Sweep
+	// warnings are the drivers', each once.
+	warnings []string
 	// reader is nil for a job.
 	reader *runfile.Reader
 }
@@ -86,10 +88,15 @@ func (s *Session) input() (method.Input, error) {
 			return method.Input{}, err
 		}
 		if kept < len(st.sweeps) {
-			st.sweeps = slices.Clone(st.sweeps[:kept])
+			st.sweeps, st.warnings, kept = nil, nil, 0
 		}
 		for _, record := range st.reader.Records()[kept:] {
 			st.sweeps = append(st.sweeps, record.Sweep)
+			for _, warning := range record.Warnings {
+				if !slices.Contains(st.warnings, warning) {
+					st.warnings = append(st.warnings, warning)
+				}
+			}
 		}
 		// The mark is read after the sweeps, as it is written before them.
 		simulated, err := s.file.Simulated()
@@ -125,6 +132,7 @@ func (s *Session) analyse(use func(method.Input) error) (err error) {
 func (s *Session) Page(selection view.Selection) (page view.Page) {
 	err := s.analyse(func(in method.Input) error {
 		page = method.Diagnose(in, selection)
+		page.Warnings = slices.Concat(page.Warnings, s.study.warnings)
 		return nil
 	})
 	if err != nil {
@@ -149,7 +157,7 @@ func (s *Session) Result() (r *result.Result, err error) {
 			return nil
 		}
 		changes, err := s.instrumentChanges()
-		r.Warnings = slices.Concat(r.Warnings, changes)
+		r.Warnings = slices.Concat(r.Warnings, s.study.warnings, changes)
 		return err
 	})
 	if err != nil {

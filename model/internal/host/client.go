@@ -60,7 +60,7 @@ func dial(socket string, wait time.Duration) (*Client, error) {
 }
 
 // Follow passes on the present status before it returns, and then each new
-// one. It calls lost if the connection ends before the run has.
+// one. It calls lost if the run's process hangs up before the run has ended.
 func (c *Client) Follow(update func(live.Status), lost func()) {
 	update(*c.first.Status)
 	go func() {
@@ -70,7 +70,9 @@ func (c *Client) Follow(update func(live.Status), lost func()) {
 			var r report
 			switch err := c.decoder.Decode(&r); {
 			case err != nil:
-				lost()
+				if !errors.Is(err, net.ErrClosed) {
+					lost()
+				}
 				return
 			case r.Status != nil:
 				ended = r.Status.State.Ended()

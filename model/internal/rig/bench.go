@@ -174,7 +174,10 @@ func (b Bench) AxisRig(axis string, trace io.Writer) (*Rig, error) {
 }
 
 func connectOptions(role string, i config.Instrument, trace io.Writer) connect.Options {
-	return connect.Options{Driver: i.Driver, Address: i.Address, Adapter: i.Adapter, Baud: i.Baud, Trace: trace, Name: role}
+	return connect.Options{
+		Driver: i.Driver, Address: i.Address, Adapter: i.Adapter, Baud: i.Baud,
+		Timeout: seconds(float64(i.ReplyTimeout)), Trace: trace, Name: role,
+	}
 }
 
 func measuring[T instruments.Instrument](b Bench, role string, section *config.Instrument, trace io.Writer,

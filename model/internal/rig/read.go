@@ -125,6 +125,7 @@ func join(a, b instruments.Trace) (instruments.Trace, error) {
 		}
 	}
 	a.Scalar = a.Scalar || b.Scalar
+	a.Warnings = slices.Compact(slices.Sorted(slices.Values(slices.Concat(a.Warnings, b.Warnings))))
 	if a.Correction != instruments.CorrectionOff && b.Correction != instruments.CorrectionOn {
 		a.Correction = b.Correction
 	}

@@ -23,8 +23,8 @@ const (
 	Generator = "generator"
 )
 
-// haltTimeout bounds the wait for one instrument to stop.
-const haltTimeout = 10 * time.Second
+// haltTimeout bounds the wait for one instrument to stop. Some analysers listen only after their sweep.
+const haltTimeout = 20 * time.Second
 
 // Device is an instrument of a rig, connected or not.
 type Device struct {

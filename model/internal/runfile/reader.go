@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"antcal/model/internal/plan"
@@ -67,7 +68,7 @@ func (r *Reader) readNew() (fresh []Record, lastID int64, err error) {
 		record, err := r.scan(rows, &lastID)
 		fresh = append(fresh, record)
 		return err
-	}, `SELECT s.id, step, mounting, take, time, reused_from, positions, scalar, correction, checksum, grid, sha256, frequency_hz,
+	}, `SELECT s.id, step, mounting, take, time, reused_from, positions, scalar, correction, warnings, checksum, grid, sha256, frequency_hz,
 		s11, s21, s12, s22, power_dbm, threshold_dbm
 		FROM current_sweeps s LEFT JOIN grids ON grids.id = grid WHERE s.id > ? ORDER BY s.id`, r.lastID)
 	return fresh, lastID, err
@@ -77,12 +78,13 @@ func (r *Reader) scan(rows *sql.Rows, id *int64) (Record, error) {
 	var (
 		record                    Record
 		at, gridID                int64
+		warnings                  string
 		checksum                  uint32
 		positions, gridHash, grid sql.RawBytes
 		raw                       [len(blobs{})]sql.RawBytes
 	)
 	err := rows.Scan(id, &record.Step, &record.Mounting, &record.Take, &at, &record.ReusedFrom, &positions, &record.Scalar,
-		&record.Correction, &checksum, &gridID, &gridHash, &grid, &raw[0], &raw[1], &raw[2], &raw[3], &raw[4], &raw[5])
+		&record.Correction, &warnings, &checksum, &gridID, &gridHash, &grid, &raw[0], &raw[1], &raw[2], &raw[3], &raw[4], &raw[5])
 	if err != nil {
 		return record, err
 	}
@@ -101,6 +103,9 @@ func (r *Reader) scan(rows *sql.Rows, id *int64) (Record, error) {
 		return record, fmt.Errorf("the sweep of step %d fails its checksum", record.Step+1)
 	}
 	data.unpack(&record.Sweep)
+	if warnings != "" {
+		record.Warnings = strings.Split(warnings, "\n")
+	}
 	record.Time = time.Unix(0, at)
 	record.Label = r.plan.Steps[record.Step].Label
 	record.Source = fmt.Sprintf("step %d (%s)", record.Step+1, r.plan.Mountings[record.Mounting].Title)

@@ -78,6 +78,7 @@ func TestASweepComesBackBitForBit(t *testing.T) {
 	want.S11, want.S12, want.S22 = []complex128{1, 2i, 3}, []complex128{4, 5, 6i}, []complex128{math.SmallestNonzeroFloat64, math.MaxFloat64, 0}
 	want.PowerDBm, want.ThresholdDBm = []float64{-1, -2, -3}, []float64{-90, -91, -92.1}
 	want.Scalar, want.Correction, want.ReusedFrom = true, instruments.CorrectionOff, "old.antcal"
+	want.Warnings = []string{"no such level", "no such bandwidth"}
 	want.Positions = []plan.Position{{Axis: plan.Distance, Value: 1.2345}}
 	must(t, errors.Join(f.Commit(want), f.Commit(record(2, 0, 3))))
 	got, err := readAll(path)

@@ -68,6 +68,7 @@ CREATE TABLE sweeps (
 	positions     TEXT NOT NULL, -- JSON: the motorised axes as read back
 	scalar        INTEGER NOT NULL,
 	correction    TEXT NOT NULL,
+	warnings      TEXT NOT NULL, -- the driver's, one a line
 	grid          INTEGER NOT NULL REFERENCES grids,
 	checksum      INTEGER NOT NULL,
 	s11           BLOB,

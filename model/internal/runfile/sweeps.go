@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"encoding/json"
 	"fmt"
+	"strings"
 	"time"
 
 	"antcal/model/internal/plan"
@@ -44,11 +45,11 @@ func insertSweep(tx *sql.Tx, r Record) error {
 	if _, err := tx.Exec(`INSERT OR IGNORE INTO grids (sha256, frequency_hz) VALUES (?, ?)`, hash[:], grid); err != nil {
 		return err
 	}
-	_, err = tx.Exec(`INSERT INTO sweeps (step, mounting, take, time, reused_from, positions, scalar, correction, grid, checksum,
+	_, err = tx.Exec(`INSERT INTO sweeps (step, mounting, take, time, reused_from, positions, scalar, correction, warnings, grid, checksum,
 		s11, s21, s12, s22, power_dbm, threshold_dbm)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, (SELECT id FROM grids WHERE sha256 = ?), ?, ?, ?, ?, ?, ?, ?)`,
-		r.Step, r.Mounting, r.Take, r.Time.UnixNano(), r.ReusedFrom, string(positions), r.Scalar, string(r.Correction), hash[:],
-		data.checksum(r.Step), data[0], data[1], data[2], data[3], data[4], data[5])
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, (SELECT id FROM grids WHERE sha256 = ?), ?, ?, ?, ?, ?, ?, ?)`,
+		r.Step, r.Mounting, r.Take, r.Time.UnixNano(), r.ReusedFrom, string(positions), r.Scalar, string(r.Correction),
+		strings.Join(r.Warnings, "\n"), hash[:], data.checksum(r.Step), data[0], data[1], data[2], data[3], data[4], data[5])
 	return err
 }
 

@@ -1,0 +1,68 @@
+// Package heightscan holds the mathematics of scanning an antenna's height over a metal
+// ground: the standard site (Smith) and quasi-free space (Maeda et al.).
+package heightscan
+
+import (
+	"math"
+	"math/cmplx"
+
+	"antcal/compute/gain"
+)
+
+// Site is a source above a conducting plane, and a mast DistanceM away.
+type Site struct {
+	DistanceM, TxHeightM float64
+	Vertical             bool
+}
+
+// Field returns the direct and the reflected ray together, in 1/m: it would be 1/distance in free space.
+//
+// Horizontal: |exp(−jkd₁)/d₁ − exp(−jkd₂)/d₂|. Vertical: the rays add, each weighted
+// by (R/d)² for the patterns of two short dipoles.
+func (s Site) Field(rxHeightM, frequencyHz float64) float64 {
+	direct, reflected := math.Hypot(s.DistanceM, rxHeightM-s.TxHeightM), math.Hypot(s.DistanceM, rxHeightM+s.TxHeightM)
+	a, b := 1/direct, -1/reflected
+	if s.Vertical {
+		a, b = math.Pow(s.DistanceM*a, 2)*a, -math.Pow(s.DistanceM*b, 2)*b
+	}
+	return cmplx.Abs(complex(a, 0) + cmplx.Rect(b, gain.Wavenumber(frequencyHz)*(direct-reflected)))
+}
+
+// PathDB returns S21 between two antennas of 0 dBi: 20 log(λ·field/4π).
+func (s Site) PathDB(rxHeightM, frequencyHz float64) float64 {
+	return 20 * math.Log10(gain.Wavelength(frequencyHz)*s.Field(rxHeightM, frequencyHz)/(4*math.Pi))
+}
+
+// BestPathDB returns the largest PathDB of a continuous scan.
+func (s Site) BestPathDB(lowM, highM, frequencyHz float64) float64 {
+	// A lobe is at least λ/2 high, and the steeper the ray the narrower it is.
+	lobeM := gain.Wavelength(frequencyHz) / 2 * math.Hypot(s.DistanceM, s.TxHeightM) / s.TxHeightM
+	steps := math.Ceil(min(max(60*(highM-lowM)/lobeM, 60), 4000))
+	best, bestM := 0.0, lowM
+	for i := range int(steps) + 1 {
+		heightM := lowM + (highM-lowM)*float64(i)/steps
+		if field := s.Field(heightM, frequencyHz); field > best {
+			best, bestM = field, heightM
+		}
+	}
+	return s.PathDB(bestM, frequencyHz)
+}
+
+// NormalizedAttenuationDB turns a pair's S21 into normalized site attenuation, in dB(m²),
+// by taking both antenna factors from the loss. The gains are the antennas' own, added.
+func NormalizedAttenuationDB(s21DB, gainsDB, frequencyHz float64) float64 {
+	return -s21DB - gain.FactorDB(gainsDB, frequencyHz) - gain.FactorDB(0, frequencyHz)
+}
+
+// Departure returns the rms by which a scan's levels depart from the shape of the theory, within
+// 6 dB of its peak, and the mean height there. Both curves are in dB, and are matched at their peaks.
+func Departure(heightM, levelDB, pathDB []float64, peakLevelDB, peakPathDB float64) (rmsDB, meanHeightM float64) {
+	var count float64
+	for i, path := range pathDB {
+		if path >= peakPathDB-6 {
+			miss := levelDB[i] - peakLevelDB - (path - peakPathDB)
+			rmsDB, meanHeightM, count = rmsDB+miss*miss, meanHeightM+heightM[i], count+1
+		}
+	}
+	return math.Sqrt(rmsDB / count), meanHeightM / count
+}

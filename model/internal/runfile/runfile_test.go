@@ -29,7 +29,7 @@ func twoByTwo() plan.Plan {
 	return p
 }
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -38,8 +38,13 @@ func must(t *testing.T, err error) {
 
 func newRun(t *testing.T) (*File, string) {
 	t.Helper()
+	return newRunWith(t, Contents{Header: Header{Name: "n", Created: time.Now()}, Job: Document{"job.toml", []byte("method = 1")}, Plan: twoByTwo()})
+}
+
+func newRunWith(t testing.TB, c Contents) (*File, string) {
+	t.Helper()
 	path := filepath.Join(t.TempDir(), "a run #1 100%é.antcal")
-	must(t, Create(path, Contents{Header: Header{Name: "n", Created: time.Now()}, Job: Document{"job.toml", []byte("method = 1")}, Plan: twoByTwo()}))
+	must(t, Create(path, c))
 	f, err := Open(path)
 	must(t, err)
 	t.Cleanup(func() { f.Close() })

@@ -193,6 +193,10 @@ func (s *Session) sendLive(c live.Command) error {
 	err := client.Send(c)
 	if errors.Is(err, engine.ErrEnded) {
 		<-client.Gone()
+	} else if err != nil && c.Verb == live.Stop {
+		s.mu.Lock()
+		s.stopping = false // the process is frozen, and Close must not wait for it
+		s.mu.Unlock()
 	}
 	return err
 }

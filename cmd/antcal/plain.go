@@ -64,8 +64,11 @@ func conductPlain(cmd *cobra.Command, yes bool, begin func() (*model.Session, er
 		for {
 			select {
 			case s := <-signals:
-				// A broken link to an instrument raises SIGPIPE too.
-				if s != syscall.SIGPIPE {
+				switch {
+				case s == syscall.SIGPIPE: // a broken link to an instrument raises it too
+				case session.Status().State.Ended():
+					signal.Stop(signals) // all is safe, so the next signal may end the process
+				default:
 					_ = session.Send(live.Command{Verb: live.Stop})
 				}
 			case <-over:

@@ -20,7 +20,7 @@ import (
 	"antcal/model/live"
 )
 
-// ErrEnded answers a command that came after the run let go of its instruments.
+// ErrEnded answers a command that came once the run was ending.
 var ErrEnded = errors.New("the run has ended")
 
 // Store is the run file. Each call returns once its data is on the disk.
@@ -67,6 +67,8 @@ type Engine struct {
 	asked    setup
 	journal  journal
 	pace     pace
+	// recorded holds the identities that the run file has, by role.
+	recorded map[string]instruments.Identity
 	// retries counts the tries since the last good step.
 	retries       int
 	everConnected bool
@@ -83,6 +85,7 @@ type request struct {
 // New returns an engine that has touched nothing yet.
 func New(c Config) *Engine {
 	e := &Engine{Config: c, wake: make(chan struct{}, 1), interrupt: func() {}, known: nothingKnown, asked: nothingKnown}
+	e.recorded = map[string]instruments.Identity{}
 	e.progress = newProgress(c.Plan, c.Progress)
 	e.status.State = live.Connecting
 	// Prompts of an earlier engine on the same run have other numbers.
@@ -113,7 +116,10 @@ func (e *Engine) SendBecause(c live.Command, reason string) error {
 	const longestQueue = 4
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if e.closed {
+	switch {
+	case e.closed && c.Verb == live.Stop:
+		return nil
+	case e.closed:
 		return ErrEnded
 	}
 	// A resume may follow a pause that has not taken hold yet.
@@ -128,7 +134,7 @@ func (e *Engine) SendBecause(c live.Command, reason string) error {
 	} else if len(e.queue) >= longestQueue {
 		return errors.New("the run is still busy with earlier commands")
 	}
-	e.queue = append(e.queue, request{c, reason})
+	e.queue, e.closed = append(e.queue, request{c, reason}), c.Verb == live.Stop
 	e.nudge()
 	return nil
 }
@@ -239,8 +245,9 @@ func (e *Engine) fire(t trigger, cause string) {
 func (e *Engine) closeUnlessAsked() bool {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.closed = !slices.ContainsFunc(e.queue, func(r request) bool { return r.Verb == live.Retake })
-	return e.closed
+	asked := slices.ContainsFunc(e.queue, func(r request) bool { return r.Verb == live.Retake })
+	e.closed = e.closed || !asked
+	return !asked
 }
 
 // secure halts everything, and only then waits for the disk. It adds to the cause whatever went wrong.

@@ -305,3 +305,26 @@ func TestAnyCommandsAtAnyMomentsLeaveARightRun(t *testing.T) {
 		})
 	}
 }
+
+func TestResumingDoesNotGetPastAnInstrumentThatTheRunFileRefuses(t *testing.T) {
+	tell(t, scan(1, 1), func(s *story) {
+		s.hook, s.config.Unattended = failing("identify", errBroken), true
+		s.begin()
+		s.pausesSaying("broken")
+		s.send(live.Command{Verb: live.Resume})
+		s.pausesSaying("broken")
+		s.with(func() { s.hook = nil })
+		s.send(live.Command{Verb: live.Resume})
+		s.endsWell()
+	})
+}
+
+func TestACommandAfterAStopIsNotSwallowed(t *testing.T) {
+	tell(t, scan(1, 1), func(s *story) {
+		s.begin()
+		s.send(live.Command{Verb: live.Stop})
+		if err := s.engine.Send(live.Command{Verb: live.Retake}); !errors.Is(err, ErrEnded) {
+			t.Errorf("got %v, so the session would not take the run up again", err)
+		}
+	})
+}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -32,7 +33,7 @@ func (e *Engine) stateForNextStep() live.State {
 	switch {
 	case !left:
 		return live.Done
-	case !e.Rig.Connected():
+	case !e.Rig.Connected() || slices.ContainsFunc(e.Rig.Devices, e.stranger):
 		return live.Connecting
 	case !e.known.serves(e.needs(index)):
 		return live.Waiting
@@ -40,6 +41,12 @@ func (e *Engine) stateForNextStep() live.State {
 		return live.Moving
 	}
 	return live.Measuring
+}
+
+// stranger reports whether the run file has yet to accept the instrument that now answers.
+func (e *Engine) stranger(d *rig.Device) bool {
+	id, known := e.recorded[d.Role]
+	return !known || id != d.Identity()
 }
 
 func (e *Engine) work(ctx context.Context) error {
@@ -82,6 +89,7 @@ func (e *Engine) connect(ctx context.Context) error {
 		if err := e.Store.Identify(d.Role, id); err != nil {
 			return err
 		}
+		e.recorded[d.Role] = id
 		name := strings.Join(strings.Fields(strings.Join([]string{id.Maker, id.Model, id.Serial}, " ")), " ")
 		e.note("connected", strings.TrimSpace(fmt.Sprintf("%s: %s (%s)", d.Role, name, id.Driver)))
 	}

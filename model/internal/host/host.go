@@ -214,7 +214,7 @@ func (h *Host) live() {
 
 // Stop ends the run, giving a reason.
 func (h *Host) Stop(reason string) {
-	_ = h.engine.SendBecause(live.Command{Verb: live.Stop}, reason) // refused only if it has ended
+	_ = h.engine.SendBecause(live.Command{Verb: live.Stop}, reason) // a stop is never refused
 	h.start()
 }
 

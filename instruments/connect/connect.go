@@ -94,12 +94,6 @@ func Drivers(kind Kind) []string {
 }
 
 func openAs[T instruments.Instrument](ctx context.Context, o Options, kind Kind) (none T, err error) {
-	if err := o.check(kind); err != nil {
-		if o.Conn != nil {
-			o.Conn.Close()
-		}
-		return none, o.named(err)
-	}
 	instrument, _, err := o.open(ctx, kind)
 	if err != nil {
 		return none, o.named(err)
@@ -109,6 +103,12 @@ func openAs[T instruments.Instrument](ctx context.Context, o Options, kind Kind)
 
 // open connects to an instrument of the wanted kind, or of any if that is empty.
 func (o Options) open(ctx context.Context, want Kind) (instruments.Instrument, Kind, error) {
+	if err := o.check(want); err != nil {
+		if o.Conn != nil {
+			o.Conn.Close()
+		}
+		return nil, "", err
+	}
 	l, err := o.dial(ctx)
 	if err != nil {
 		return nil, "", err

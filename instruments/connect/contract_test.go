@@ -194,7 +194,7 @@ func TestEveryAnalyzerReturnsTheHiddenDevice(t *testing.T) {
 		if id := r.analyzer.Identity(); id.Driver != r.entry.Driver || id.Model == "" || id.Firmware == "" || r.device.sweeps > 0 {
 			r.Errorf("connecting gave %+v and %d sweeps", id, r.device.sweeps)
 		}
-		for _, points := range []int{1, 2, 7, 11, 102} {
+		for _, points := range []int{2, 7, 1, 7, 4, 102} {
 			s := band(points)
 			s.Reverse = points == 7
 			r.mustSweep(s)

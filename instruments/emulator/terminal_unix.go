@@ -35,6 +35,21 @@ func serveTerminal(server Server) (string, io.Closer, error) {
 	if err != nil {
 		return "", nil, errors.Join(err, closer.Close())
 	}
-	go server.Serve(ours) //nolint:errcheck // a failure shows to the client as a closed port
+	go func() { _ = server.Serve(terminal{ours, device}) }() // a failure shows to the client as a closed port
 	return device.Name(), closer, nil
+}
+
+type terminal struct {
+	io.ReadWriteCloser
+	device *os.File
+}
+
+// Read also lifts the client's exclusive claim. That would outlive a killed
+// client, because the device stays open here, and lock out the next one.
+func (t terminal) Read(buffer []byte) (int, error) {
+	n, err := t.ReadWriteCloser.Read(buffer)
+	if device, closed := t.device.SyscallConn(); closed == nil {
+		_ = device.Control(func(fd uintptr) { _ = unix.IoctlSetInt(int(fd), unix.TIOCNXCL, 0) })
+	}
+	return n, err
 }

@@ -102,7 +102,10 @@ func parse(text string) (Address, error) {
 	if m := match(`GPIB\d*::(\d+)(?:::(\d+))?(?:::INSTR)?`, text); m != nil {
 		return gpibAddress(m[1], m[2])
 	}
-	if m := match(`USB\d*::(\w+)::(\w+)(?:::([^:]+))??(?:::\d+)?(?:::INSTR)?`, text); m != nil {
+	if m := match(`USB\d*::(\w+)::(\w+)(?:::([^:]+))?(?:::\d+)?(?:::INSTR)?`, text); m != nil {
+		if strings.EqualFold(m[3], "INSTR") {
+			m[3] = ""
+		}
 		return usbAddress(m[1], m[2], m[3])
 	}
 	if m := match(`ASRL(\d+|/[^:]+|COM\d+)(?:::INSTR)?`, text); m != nil {

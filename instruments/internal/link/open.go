@@ -33,6 +33,7 @@ type Options struct {
 // Open connects, and sends nothing to the instrument.
 func Open(ctx context.Context, o Options) (*Link, error) {
 	l := &Link{timeout: cmp.Or(o.Timeout, defaultTimeout), trace: newRecorder(o.Trace, o.Name)}
+	l.trace.record(markNote, []byte("open "+o.Address))
 	if o.Conn != nil {
 		l.transport = newStream(o.Conn)
 		return l, nil
@@ -43,7 +44,6 @@ func Open(ctx context.Context, o Options) (*Link, error) {
 	}
 	bounded, cancel := context.WithTimeout(ctx, l.timeout)
 	defer cancel()
-	l.trace.record(markNote, []byte("open "+o.Address))
 	if l.transport, err = openTransport(bounded, address, cmp.Or(o.Baud, defaultBaud)); err != nil {
 		return nil, fmt.Errorf("cannot open %s: %w", Printable(o.Address), l.explain(ctx, err, l.timeout))
 	}

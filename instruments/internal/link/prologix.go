@@ -46,8 +46,10 @@ type gpibDevice struct {
 	// held is input that arrived during another instrument's turn.
 	held []byte
 	// askAt is when the adapter must be told again to read.
-	askAt  time.Time
-	closed sync.Once
+	askAt time.Time
+	// receiving is true while the driver waits for more of a reply.
+	receiving atomic.Bool
+	closed    sync.Once
 }
 
 func openGPIB(ctx context.Context, a Address, baud int) (transport, error) {
@@ -93,8 +95,19 @@ func setUpAdapter(ctx context.Context, s *stream) error {
 	return err
 }
 
+// errTalking says that another instrument is in the middle of a reply.
+var errTalking = errors.New("the bus is taken")
+
 // during runs an action with the adapter addressed to this instrument.
 func (d *gpibDevice) during(ctx context.Context, action func() error) error {
+	for {
+		if err := d.takeTurn(ctx, action); !errors.Is(err, errTalking) {
+			return err
+		}
+	}
+}
+
+func (d *gpibDevice) takeTurn(ctx context.Context, action func() error) error {
 	b := d.bus
 	select {
 	case b.turn <- struct{}{}:
@@ -113,7 +126,7 @@ func (d *gpibDevice) during(ctx context.Context, action func() error) error {
 		b.addressed = d
 		err = action()
 	}
-	if err != nil && ctx.Err() == nil {
+	if err != nil && ctx.Err() == nil && !errors.Is(err, errTalking) {
 		b.broken.Store(true)
 	}
 	return err
@@ -141,7 +154,11 @@ func (b *bus) finishTalker(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if !heard && len(b.stream.chunks) == 0 {
+		switch {
+		case heard || len(b.stream.chunks) > 0:
+		case b.talker.receiving.Load() && time.Now().Before(b.talker.askAt):
+			return errTalking // a pause in its reply, not the end
+		default:
 			b.talker.askAt, b.talker = time.Time{}, nil
 		}
 	}
@@ -164,6 +181,8 @@ func (d *gpibDevice) send(ctx context.Context, message []byte) error {
 }
 
 func (d *gpibDevice) receive(ctx context.Context) (data []byte, err error) {
+	d.receiving.Store(true)
+	defer d.receiving.Store(false)
 	for len(data) == 0 && err == nil {
 		err = d.during(ctx, func() error {
 			if len(d.held) == 0 {

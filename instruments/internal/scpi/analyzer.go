@@ -47,6 +47,9 @@ func (a *analyzer) Halt(ctx context.Context) error {
 func (a *analyzer) Sweep(ctx context.Context, s instruments.Stimulus) (instruments.Trace, error) {
 	var trace instruments.Trace
 	err := a.panel.do(ctx, a.Session, func() error {
+		if err := a.outwait(ctx); err != nil {
+			return err
+		}
 		wanted := span.Wanted(s, &trace)
 		// S21 comes last, because some instruments report the correction of the trace last chosen.
 		slices.Reverse(wanted)
@@ -142,7 +145,7 @@ func (a *analyzer) settings(s instruments.Stimulus, wanted []span.Parameter) []s
 				keyword(expand(d.parameter, i, p.Name), expand(cmp.Or(d.parameterValue, "{s}"), i, p.Name)))
 		}
 	}
-	// RF comes on last, once the power and the band are those asked for.
+	// RF comes on last, once the power and the band have been accepted.
 	return append(settings, toggle(d.output, true))
 }
 

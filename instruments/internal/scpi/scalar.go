@@ -20,7 +20,7 @@ const (
 // Regular expressions that match "maker,model" in upper case.
 const (
 	ReceiverPattern  = `,(FS[A-Z]|FP[CHLS]|ES[A-Z]{1,3}\d*(-|$)|N9[03][0-4]\d|E44[04]\d|DSA\d{3,4}[A-Z]?(-TG)?$|RSA\d|SSA\d)`
-	GeneratorPattern = `,(SM[A-Z]|SG[ST]\d|N51[6-9]\d|N9310|E82[45-6]\d|E44[23]\d|DSG\d|SSG\d)`
+	GeneratorPattern = `,(SM[A-Z]|SG[ST]\d|N51[6-9]\d|N9310|E82[4-6]\d|E44[23]\d|DSG\d|SSG\d)`
 )
 
 type receiver struct {
@@ -44,6 +44,9 @@ func (r *receiver) PowerDBm(ctx context.Context, frequencyHz, bandwidthHz float6
 		return 0, err
 	}
 	err = r.panel.do(ctx, r.Session, func() error {
+		if err := r.outwait(ctx); err != nil {
+			return err
+		}
 		if err := r.tune(ctx, frequencyHz, bandwidthHz); err != nil {
 			return err
 		}
@@ -125,10 +128,12 @@ func (g *generator) Emit(ctx context.Context, frequencyHz, powerDBm float64) err
 		return fmt.Errorf("cannot set a power of %g dBm; give one within the generator's range", powerDBm)
 	}
 	return g.panel.do(ctx, g.Session, func() error {
-		// RF comes on only after the frequency and the power have been read back.
 		carrier := []setting{frequency("SOUR:FREQ", "frequency", frequencyHz), power("SOUR:POW", powerDBm)}
-		if err := g.panel.ensure(ctx, g.Session, nil, carrier); err != nil {
-			return err
+		// RF comes on only after the frequency and the power have been read back.
+		if _, lit := g.panel[generatorOutput]; !lit {
+			if err := g.panel.ensure(ctx, g.Session, nil, carrier); err != nil {
+				return err
+			}
 		}
 		if err := g.panel.ensure(ctx, g.Session, nil, append(carrier, toggle(generatorOutput, true))); err != nil {
 			return err

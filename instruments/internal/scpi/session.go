@@ -54,18 +54,19 @@ func identify(ctx context.Context, l *link.Link, syntax syntax) (*Session, error
 	if s.idn, err = s.Query(ctx, syntax.identityQuery); err != nil {
 		return nil, err
 	}
-	if s.identity, err = ParseIdentity(s.idn); err != nil {
+	if s.identity, err = parseIdentity(s.idn); err != nil {
 		return nil, err
 	}
 	return s, nil
 }
 
-// ParseIdentity reads a reply to *IDN?.
-func ParseIdentity(idn string) (instruments.Identity, error) {
+// parseIdentity reads a reply to *IDN?. A late list of numbers does not pass for one.
+func parseIdentity(idn string) (instruments.Identity, error) {
 	fields := strings.Split(idn, ",")
-	if len(fields) < 4 || !strings.ContainsFunc(fields[0], func(r rune) bool { return r > 'E' }) {
+	if _, notNumber := link.Number(fields[0]); len(fields) < 2 || notNumber == nil {
 		return instruments.Identity{}, link.OutOfStep("%s is not an instrument's identity", link.Quote(idn))
 	}
+	fields = append(fields, "", "")
 	return instruments.Identity{
 		Maker:    link.Printable(fields[0]),
 		Model:    link.Printable(fields[1]),
@@ -148,6 +149,14 @@ func allowance(seconds float64) time.Duration {
 // complete waits for all pending operations, which may take extra time.
 func (s *Session) complete(ctx context.Context, extra time.Duration) error {
 	return s.await(ctx, "*OPC?", extra)
+}
+
+// outwait lets a sweep end that a cancelled call left running, since it would make the instrument ignore a trigger.
+func (s *Session) outwait(ctx context.Context) error {
+	if left := time.Until(s.busyUntil); left > 0 {
+		return s.complete(ctx, left)
+	}
+	return nil
 }
 
 // await sends a query that is answered with 1 once the instrument has finished.

@@ -3,7 +3,9 @@ package scpi
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strings"
 
 	"antcal/instruments/internal/link"
@@ -131,6 +133,10 @@ func (p panel) ensure(ctx context.Context, s *Session, fixed []string, settings 
 	if err := s.clearErrors(ctx); err != nil {
 		return err
 	}
+	// A setting that is no longer wanted may cease to exist, as a trace does.
+	maps.DeleteFunc(p, func(header string, _ applied) bool {
+		return !slices.ContainsFunc(settings, func(want setting) bool { return want.header == header })
+	})
 	untouched, err := p.untouched(ctx, s, settings)
 	if err != nil {
 		return err

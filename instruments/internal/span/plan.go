@@ -22,50 +22,57 @@ const (
 
 // plan covers the grid with sweeps that the instrument can do. No point is interpolated.
 func plan(gridHz []float64, limits Limits) []piece {
-	n, least := len(gridHz), limits.atLeast(1)
-	if n == 1 && least > 1 {
+	n, least := len(gridHz), limits.least()
+	if n == 1 {
 		widthHz := float64(least-1) * padStepHz
 		if gridHz[0] > padDownAboveHz {
 			return []piece{{gridHz[0] - widthHz, gridHz[0], least, least - 1, 1, 1}}
 		}
 		return []piece{{gridHz[0], gridHz[0] + widthHz, least, 0, 1, 1}}
 	}
-	for stride := 1; stride <= max(mostOversampling, least); stride++ {
-		if points := (n-1)*stride + 1; limits.atLeast(points) == points {
-			return []piece{{gridHz[0], gridHz[n-1], points, 0, stride, n}}
-		}
-	}
 	var pieces []piece
 	for done := 0; done < n; {
+		covered := limits.cover(n-done, n)
 		// The last piece reaches back over points already measured rather than beyond the stop.
-		points := limits.atLeast(max(n-done, 2))
-		if points == 0 || points > n {
-			points = limits.atMost(n - done)
-		}
-		from := min(done, n-points)
-		pieces = append(pieces, piece{gridHz[from], gridHz[from+points-1], points, done - from, 1, from + points - done})
-		done = from + points
+		from, stride := min(done, n-covered), limits.stride(covered)
+		pieces = append(pieces, piece{
+			startHz: gridHz[from], stopHz: gridHz[from+covered-1], points: (covered-1)*stride + 1,
+			first: (done - from) * stride, stride: stride, keep: from + covered - done,
+		})
+		done = from + covered
 	}
 	return pieces
 }
 
-// atLeast returns the smallest allowed count that is n or more, or zero.
-func (l Limits) atLeast(n int) int {
-	if n > l.MaxPoints {
-		return 0
+func (l Limits) least() int {
+	if l.Counts != nil {
+		return l.Counts[0]
 	}
-	if l.Counts == nil {
-		return max(n, l.MinPoints)
-	}
-	i, _ := slices.BinarySearch(l.Counts, n)
-	return l.Counts[i]
+	return l.MinPoints
 }
 
-// atMost returns the largest allowed count that is n or less.
-func (l Limits) atMost(n int) int {
-	if l.Counts == nil {
-		return min(n, l.MaxPoints)
+// cover returns how many of a grid's points the next sweep spans: the fewest
+// that include all those left, or else the most that it can. Two always fit.
+func (l Limits) cover(left, total int) int {
+	for n := max(left, 2); n <= min(total, l.MaxPoints); n++ {
+		if l.stride(n) > 0 {
+			return n
+		}
 	}
-	i, _ := slices.BinarySearch(l.Counts, n+1)
-	return l.Counts[i-1]
+	n := min(left, l.MaxPoints)
+	for l.stride(n) == 0 {
+		n--
+	}
+	return n
+}
+
+// stride returns the least oversampling that turns n points into an allowed count, or zero.
+func (l Limits) stride(n int) int {
+	for stride := 1; stride <= max(mostOversampling, l.least()); stride++ {
+		points := (n-1)*stride + 1
+		if points >= l.least() && points <= l.MaxPoints && (l.Counts == nil || slices.Contains(l.Counts, points)) {
+			return stride
+		}
+	}
+	return 0
 }

@@ -161,7 +161,7 @@ func (r nameReader) read(m *member, stem string) (problem string) {
 		}
 	}
 	if len(m.has) == 0 {
-		if _, ok := number.Parse([]byte(strings.Replace(stem, ",", ".", 1)), '.', 0); !ok {
+		if _, ok := number.Parse([]byte(strings.Replace(stem, ",", ".", 1)), '.', 0); !ok || stem[0] == '-' {
 			return "the name does not give the place; name each file by its place and unit, " + nameExample
 		}
 		if problem := r.take(m, "", "", stem, ""); problem != "" {

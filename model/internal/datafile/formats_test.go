@@ -136,7 +136,7 @@ func TestAFolderTakesPlacesFromItsNames(t *testing.T) {
 	}
 	for names, words := range map[string]string{
 		"d_125": "length_unit", "125": "length_unit", "1_25m": "two ways", "d_1_25m": "unit", "theta7_5": "two ways", "through": "does not give the place",
-		"1m 100cm": "same place", "d1m h1m": "other coordinates", "": "no Touchstone files", "d_3mhz": "unit",
+		"1m 100cm": "same place", "d1m h1m": "other coordinates", "": "no Touchstone files", "d_3mhz": "unit", "-1": "does not give the place",
 	} {
 		files := map[string]string{}
 		for name := range strings.FieldsSeq(names) {

@@ -110,7 +110,7 @@ func FuzzWorkbook(f *testing.F) {
 }
 
 func FuzzFileName(f *testing.F) {
-	for _, seed := range []string{"d_1.25m", "a_125cm_v", "theta-30_phi1p5rad_theta", "100mhz_h3in_rep2", "12"} {
+	for _, seed := range []string{"d_1.25m", "a_125cm_v", "theta-30_phi1p5rad_theta", "100mhz_h3in_rep2", "12", "-1"} {
 		f.Add(seed)
 	}
 	names := newNameReader(Options{LengthUnit: "cm"})

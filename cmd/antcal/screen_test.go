@@ -112,6 +112,26 @@ func TestCtrlCAndSIGTERMStopTheRunAndRestoreTheTerminal(t *testing.T) {
 	}
 }
 
+func TestARunOutlivesItsScreen(t *testing.T) {
+	t.Parallel()
+	term, dir := simulatedRun(t, "three-antenna", "sim:instant")
+	term.sees("Your turn")
+	if term.press("d"); term.wait() != 0 || !term.shows("antcal attach") {
+		t.Error(term.screen())
+	}
+	term = openTerminal(t, dir, "attach", "r.antcal")
+	term.sees("Your turn")
+	if term.hangUp(); term.wait() != 0 {
+		t.Errorf("a hang-up gave status %d", term.wait())
+	}
+	term = openTerminal(t, dir)
+	term.sees("Live runs", "▸ r ", "waiting for you")
+	term.press(keyEnter)
+	term.sees("Your turn")
+	term.press("q", keyEnter)
+	term.sees("Recent runs", "stopped")
+}
+
 func TestAFaultyJobIsExplainedOnTheHomeScreen(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()

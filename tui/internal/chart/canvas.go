@@ -208,7 +208,7 @@ func (g *grid) lines() []string {
 			c := g.at(column, row)
 			glyph := g.glyph(c)
 			if code := g.theme.Code(c.pen.ink); glyph != ' ' && code != current {
-				if current != "" && !(onlyColour(current) && onlyColour(code)) {
+				if current != "" && (!onlyColour(current) || !onlyColour(code)) {
 					line.WriteString(look.Reset)
 				}
 				line.WriteString(code)

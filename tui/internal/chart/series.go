@@ -41,10 +41,10 @@ func tracesOf(t look.Theme, series []view.Series) []trace {
 		n := min(len(s.X), len(s.Y))
 		s.X, s.Y = s.X[:n], s.Y[:n]
 		tr := trace{Series: s}
-		switch {
-		case s.Style == view.Faint:
+		switch s.Style {
+		case view.Faint:
 			tr.pen = pen{ink: look.Muted, layer: layerFaint, ascii: ':'}
-		case s.Style == view.Limit:
+		case view.Limit:
 			tr.pen = pen{ink: look.Series(1), layer: layerLimit, ascii: '=', dash: 2}
 			if curves > 1 {
 				tr.pen.ink = look.Plain

@@ -41,9 +41,10 @@ func (t Theme) Table(table view.Table, width int) []string {
 			}
 		}
 		ink, lead := Plain, margin
-		if r == 0 {
+		switch r {
+		case 0:
 			ink = Muted
-		} else if r == table.Marked {
+		case table.Marked:
 			ink, lead = Accent, "▸"
 		}
 		block = append(block, t.Cut(t.Paint(ink, lead+strings.TrimRight(strings.Join(cells, Spaces(gap)), " ")), width))

@@ -45,7 +45,7 @@ func (s *session) Show() tea.Cmd {
 // isNews reports whether a change must show at once, and cannot wait for the link's pace.
 func isNews(old, now live.Status) bool {
 	working := func(s live.State) bool { return s == live.Moving || s == live.Measuring }
-	return old.State != now.State && !(working(old.State) && working(now.State)) || old.PromptID != now.PromptID || old.Cause != now.Cause
+	return old.State != now.State && (!working(old.State) || !working(now.State)) || old.PromptID != now.PromptID || old.Cause != now.Cause
 }
 
 // watch waits for the next status worth drawing.

@@ -58,7 +58,7 @@ func uncertaintyOf(c *result.Curve, q result.Quantity) []float64 {
 	if len(c.Columns) == 0 || q == result.Uncertainty {
 		return nil
 	}
-	if first := c.Columns[0].Quantity; q != first && !(slices.Contains(kin, q) && slices.Contains(kin, first)) {
+	if first := c.Columns[0].Quantity; q != first && (!slices.Contains(kin, q) || !slices.Contains(kin, first)) {
 		return nil
 	}
 	return c.Values(result.Uncertainty)

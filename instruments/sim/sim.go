@@ -25,6 +25,8 @@ type Setup struct {
 	PolarizationLossFactor float64
 	// StartHz and StopHz are the band, for which antennas of no stated size are built.
 	StartHz, StopHz float64
+	// Positioner serves the pattern site.
+	Positioner Positioner
 }
 
 // Antenna describes one antenna. All but the name may be left out.

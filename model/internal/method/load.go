@@ -90,8 +90,9 @@ func loadEntry(job *config.Job, dir string, index int) ([]sweep.Sweep, error) {
 	}
 	if err == nil && entry.Through != "" {
 		var through []sweep.Sweep
-		through, err = read("through", entry.Through, "", sweep.Through)
-		sweeps = append(sweeps, through...)
+		if through, err = read("through", entry.Through, "", sweep.Through); err == nil {
+			err = divideAll(sweeps, through)
+		}
 	}
 	return sweeps, err
 }

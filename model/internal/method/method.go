@@ -37,7 +37,15 @@ func Plan(in Input) (plan.Plan, view.Page, error) {
 	if err != nil || in.Job.FromFiles() {
 		return plan.Plan{}, view.Page{}, err
 	}
-	return m.Plan(in)
+	if in.ScalarBench && m.NeedsPhase != "" {
+		return plan.Plan{}, view.Page{}, in.Job.Errorf("method",
+			"%s needs phase, which a generator with a receiver does not give; use a bench with an [analyzer]", m.NeedsPhase)
+	}
+	p, page, err := m.Plan(in)
+	if err == nil && in.ScalarBench {
+		p, err = forScalarBench(in.Job, p)
+	}
+	return p, page, err
 }
 
 // Analyze returns the result of the sweeps there are.
@@ -51,6 +59,10 @@ func Analyze(in Input) (*result.Result, error) {
 		key = "partial result"
 	}
 	return analysis.Cached(in, key, in.Sweeps, func() (*result.Result, error) {
+		in, err := overThrough(in)
+		if err != nil {
+			return nil, err
+		}
 		r, err := m.Analyze(in)
 		if err != nil {
 			return nil, err
@@ -70,6 +82,9 @@ func Analyze(in Input) (*result.Result, error) {
 // Diagnose returns the charts and figures that show how well the measurement went, so far.
 func Diagnose(in Input, selection view.Selection) view.Page {
 	m, err := find(in.Job)
+	if err == nil {
+		in, err = overThrough(in)
+	}
 	if err != nil {
 		return view.Page{Warnings: []string{err.Error()}}
 	}

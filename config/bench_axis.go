@@ -13,6 +13,10 @@ import (
 type Axis struct {
 	Name string
 	Instrument
+	Drive
+	// Unit is the travel for one of the controller's units, or zero for the
+	// driver's own. Offset is the position at which the controller reads zero.
+	Unit, Offset float64
 	// Min and Max are the soft limits. They are infinite where the file states none.
 	Min, Max float64
 	// Tolerance is how far the read-back may be from the target. Zero stands for the default.
@@ -27,6 +31,28 @@ type Axis struct {
 	Settle, Stall, Timeout Seconds
 }
 
+// Drive picks a controller's motor, and says how it is driven.
+type Drive struct {
+	Channel  string        `toml:"channel"`
+	Reversed bool          `toml:"reversed"`
+	Commands *AxisCommands `toml:"commands"`
+}
+
+// AxisCommands describes a controller to the generic driver.
+type AxisCommands struct {
+	Move            string `toml:"move" is:"required"`
+	Decimals        *int   `toml:"decimals" min:"0" max:"9"`
+	Position        string `toml:"position" is:"required"`
+	PositionReply   string `toml:"position_reply"`
+	Busy            string `toml:"busy"`
+	BusyReply       string `toml:"busy_reply"`
+	BusyValue       string `toml:"busy_value"`
+	Stop            string `toml:"stop" is:"required"`
+	Home            string `toml:"home"`
+	Acknowledgement string `toml:"acknowledgement"`
+	LineEnd         string `toml:"line_end" oneof:"LF CR CRLF"`
+}
+
 type axisTables struct {
 	Distance     *axisTable[Metres]  `toml:"distance"`
 	Height       *axisTable[Metres]  `toml:"height"`
@@ -38,6 +64,9 @@ type axisTables struct {
 // axisTable is an [axis.NAME] section, whose positions are of type P.
 type axisTable[P Metres | Degrees] struct {
 	Instrument
+	Drive
+	Unit      P            `toml:"unit" is:"positive"`
+	Offset    P            `toml:"offset"`
 	Min       *P           `toml:"min"`
 	Max       *P           `toml:"max"`
 	Tolerance P            `toml:"tolerance" is:"positive"`
@@ -64,6 +93,7 @@ func (t *axisTable[P]) appendTo(axes []Axis, name string) []Axis {
 	}
 	a := Axis{
 		Name: name, Instrument: t.Instrument, Min: math.Inf(-1), Max: math.Inf(1),
+		Drive: t.Drive, Unit: float64(t.Unit), Offset: float64(t.Offset),
 		Tolerance: float64(t.Tolerance), Speed: float64(t.Speed),
 		Settle: t.Settle, Stall: t.Stall, Timeout: t.Timeout,
 	}

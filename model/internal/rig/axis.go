@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"antcal/config"
@@ -20,20 +21,36 @@ func (b Bench) axisDevices(names []string, trace io.Writer) ([]*Device, error) {
 		if !slices.Contains(names, axis.Name) {
 			continue
 		}
-		open := axisDrivers[axis.Driver]
-		if open == nil {
-			return nil, b.Errorf("axis."+axis.Name+".driver", "there is no axis driver %q; remove the section to move the axis by hand", axis.Driver)
+		o := axisOptions(axis, trace)
+		traits, err := connect.CheckAxis(o)
+		if err != nil {
+			return nil, b.Errorf("axis."+axis.Name, "[axis.%s]: %v", axis.Name, err)
 		}
-		o := connectOptions(axis.Name, axis.Instrument, trace)
 		devices = append(devices, &Device{
-			Role: axis.Name, Link: linkOf(axis.Instrument), Motion: motionOf(axis),
-			Open: func(ctx context.Context) (instruments.Instrument, error) { return open(ctx, o) },
+			Role: axis.Name, Link: linkOf(axis.Instrument), Motion: motionOf(axis, traits),
+			Open: func(ctx context.Context) (instruments.Instrument, error) { return connect.Axis(ctx, o) },
 		})
 	}
 	return devices, nil
 }
 
-var axisDrivers = map[string]func(context.Context, connect.Options) (instruments.Axis, error){}
+func axisOptions(a config.Axis, trace io.Writer) connect.AxisOptions {
+	o := connect.AxisOptions{
+		Options: connectOptions(a.Name, a.Instrument, trace), Channel: a.Channel, Linear: Unit(a.Name) == "m",
+		Unit: a.Unit, Offset: a.Offset, Reversed: a.Reversed, Speed: a.Speed,
+	}
+	if c := a.Commands; c != nil {
+		o.Commands = connect.Commands{
+			Move: c.Move, Decimals: 3, Position: c.Position, PositionReply: c.PositionReply,
+			Busy: c.Busy, BusyReply: c.BusyReply, BusyValue: c.BusyValue, Stop: c.Stop, Home: c.Home,
+			Acknowledgement: c.Acknowledgement, LineEnd: strings.NewReplacer("CR", "\r", "LF", "\n").Replace(c.LineEnd),
+		}
+		if c.Decimals != nil {
+			o.Commands.Decimals = *c.Decimals
+		}
+	}
+	return o
+}
 
 // DefaultMotion is how an axis is driven where its bench says nothing.
 func DefaultMotion(axis string) *Motion {
@@ -47,8 +64,10 @@ func DefaultMotion(axis string) *Motion {
 	return m
 }
 
-func motionOf(a config.Axis) *Motion {
+func motionOf(a config.Axis, traits connect.AxisTraits) *Motion {
 	m := DefaultMotion(a.Name)
+	// A target can lie half a step from any position that the controller knows.
+	m.Tolerance, m.Poll = max(m.Tolerance, 0.6*traits.Resolution), traits.Poll
 	m.Min, m.Max, m.Speed, m.Backlash = a.Min, a.Max, a.Speed, a.Backlash
 	m.Tolerance = cmp.Or(a.Tolerance, m.Tolerance)
 	m.Settle, m.Timeout = seconds(float64(a.Settle)), seconds(float64(a.Timeout))

@@ -37,6 +37,10 @@ func (g *grbl) report(ctx context.Context) (grblReport, error) {
 		}
 		parts := grblReportForm().FindStringSubmatch(line)
 		if parts == nil {
+			// A restart sends junk before its banner.
+			if g.catchUp(); g.restarted {
+				return grblReport{}, g.unreferenced()
+			}
 			return grblReport{}, g.unexpected("?", line)
 		}
 		position, err := link.Numbers(strings.Split(parts[3], ","))

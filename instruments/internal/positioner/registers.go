@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"antcal/instruments"
 	"antcal/instruments/internal/link"
@@ -28,9 +29,14 @@ type maturo struct {
 	selected string
 	// coarse is set for a controller that lacks RP, the position with decimals.
 	coarse bool
+	// started holds the devices that were told to move and have not yet said that they are busy.
+	started map[string]time.Time
 }
 
-func newMaturo(w *wire) protocol { return &maturo{wire: w} }
+// maturoStartLag bounds how long BU may stay 0 after a command. It goes to 1 even for a move of no length.
+const maturoStartLag = 1500 * time.Millisecond
+
+func newMaturo(w *wire) protocol { return &maturo{wire: w, started: map[string]time.Time{}} }
 
 func (m *maturo) choose(ctx context.Context, ch Channel) error {
 	device, _ := flipper(ch)
@@ -66,6 +72,7 @@ func (m *maturo) start(ctx context.Context, ch Channel, target float64) (err err
 	if err := m.choose(ctx, ch); err != nil {
 		return err
 	}
+	m.started[ch.Name] = time.Now()
 	return m.send(ctx, command)
 }
 
@@ -76,6 +83,10 @@ func (m *maturo) state(ctx context.Context, ch Channel) (s instruments.AxisState
 	if s.Busy, err = m.flag(ctx, "BU"); err != nil {
 		return s, err
 	}
+	if s.Busy {
+		delete(m.started, ch.Name)
+	}
+	s.Busy = s.Busy || time.Since(m.started[ch.Name]) < maturoStartLag
 	if _, flips := flipper(ch); flips {
 		vertical, err := m.flag(ctx, "P?")
 		if vertical {
@@ -93,6 +104,7 @@ func (m *maturo) state(ctx context.Context, ch Channel) (s instruments.AxisState
 
 func (m *maturo) stop(ctx context.Context, ch Channel) error {
 	m.selected = ""
+	delete(m.started, ch.Name)
 	if err := m.choose(ctx, ch); err != nil {
 		return err
 	}

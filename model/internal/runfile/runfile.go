@@ -89,7 +89,7 @@ func Open(path string) (*File, error) {
 		err = &Error{path, fmt.Sprintf("has run format %d, and this antcal reads up to %d; install a newer antcal", version, formatVersion)}
 	}
 	if err != nil {
-		f.disconnect()
+		_ = f.disconnect()
 		return nil, err
 	}
 	return f, nil

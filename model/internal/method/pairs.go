@@ -3,12 +3,18 @@ package method
 import (
 	"antcal/config"
 	"antcal/model/internal/analysis"
+	"antcal/model/internal/method/extrapolation"
 	"antcal/model/internal/method/fixed"
 	"antcal/model/internal/method/pairs"
 )
 
 func init() {
 	for _, solver := range []string{config.ThreeAntenna, config.IdenticalPair, config.ReferenceAntenna} {
-		methods[solver] = func(*config.Job) analysis.Method { return pairs.Method(fixed.Stage()) }
+		methods[solver] = func(job *config.Job) analysis.Method {
+			if job.Extrapolation != nil {
+				return extrapolation.Method(job)
+			}
+			return pairs.Method(fixed.Stage())
+		}
 	}
 }

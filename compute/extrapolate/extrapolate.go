@@ -1,0 +1,238 @@
+// Package extrapolate finds A0, the limit of |S21·d|² at infinite distance,
+// from a scan over distance. It follows Fujii et al., "Calibration of EMI
+// Antennas for Microwave Frequency Bands by the Extrapolation Technique".
+package extrapolate
+
+import (
+	"fmt"
+	"math"
+	"runtime"
+	"sort"
+	"sync"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/floats"
+
+	"antcal/compute/gain"
+)
+
+// MaxOrder is the highest power of 1/d that can be fitted.
+const MaxOrder = 8
+
+// Power and amplitude ratios near 1 turn into decibels by these factors.
+const (
+	powerDB     = 10 / math.Ln10
+	amplitudeDB = 20 / math.Ln10
+)
+
+// Scan is one pair's transmission against distance.
+type Scan struct {
+	// DistanceM ascends from above zero, and no value comes twice.
+	DistanceM   []float64
+	FrequencyHz []float64
+	// S21 is indexed by distance, then frequency. A fit that meets a zero or a value that is not finite has no level.
+	S21 [][]complex128
+}
+
+// Rule is a way to choose the order.
+type Rule int
+
+// The rules. The wave model knows only the first.
+const (
+	// LeastUncertainty takes the order whose noise and truncation together are least.
+	LeastUncertainty Rule = iota
+	// FTest takes the lowest order that neither of the next two betters at the 5 % level.
+	FTest
+	// AIC takes the least of Akaike's criterion, corrected for small samples.
+	AIC
+)
+
+// Options says how to fit. The zero value chooses the order, and fits every distance in free space.
+type Options struct {
+	// Order is the highest power of 1/d. If it is zero, Rule chooses it at each frequency.
+	Order int
+	Rule  Rule
+	// StartM and StopM bound the distances fitted. Zero leaves that end to the model.
+	StartM, StopM float64
+	// ApertureM confines the polynomial to between 0.2 and 2 a²/λ.
+	ApertureM float64
+	// TxHeightM and RxHeightM above a metal floor add its ray to the wave model.
+	TxHeightM, RxHeightM float64
+}
+
+// Trial is what one order makes of one frequency. Uncertainties are standard ones.
+type Trial struct {
+	Order int
+	// LevelDB is 10 log A0, with A0 in m². It is NaN if the intercept is not positive.
+	LevelDB float64
+	// NoiseDB follows from the residuals, with allowance for their correlation, and has Dof degrees of freedom.
+	NoiseDB, Dof float64
+	// TruncationDB is how far a richer model moves A0.
+	TruncationDB float64
+	// ResidualDB is the rms residual.
+	ResidualDB float64
+	// AIC and Chance, the probability that noise alone explains this order's gain over the last, belong to the polynomial.
+	AIC, Chance float64
+}
+
+// StandardDB combines noise and truncation.
+func (t Trial) StandardDB() float64 { return math.Hypot(t.NoiseDB, t.TruncationDB) }
+
+// Fit is the outcome at one frequency.
+type Fit struct {
+	Trial
+	// First and End bound the indices of the distances fitted, as in a slice.
+	First, End int
+	// FarDB is 10 log |S21·d|² at the scan's far end: the answer without extrapolation.
+	FarDB float64
+	// FarResidualDB is the rms residual in the far half of the span, and FarCorrelation that of neighbours there.
+	// A floor's ripple grows with distance, while that between the antennas dies away.
+	FarResidualDB, FarCorrelation float64
+	// BetterOrder is a lower order that is clearly more certain, or zero.
+	BetterOrder int
+
+	// The rest belongs to the wave model.
+
+	// CentresM is how far the two phase centres together lie behind the points between which distance is measured.
+	CentresM float64
+	// PhaseRad is the rms by which the readings stray from the model, before positions are corrected.
+	PhaseRad float64
+	// FloorRatio is the floor ray's largest amplitude over the direct ray's, and FloorTurns the turns that it makes against it.
+	FloorRatio, FloorTurns float64
+}
+
+// Detail is a fit with what is needed to judge it.
+type Detail struct {
+	Fit
+	Trials []Trial
+	// Fitted is the model's |S21·d|² at each distance of the span.
+	Fitted []float64
+	// Smooth returns |S21·d|² without ripple at 1/d. At zero it is A0.
+	Smooth func(perMetre float64) float64
+	// Condition is that of the design matrix, with its columns scaled.
+	Condition float64
+}
+
+// Model is a scan that is ready to be fitted. Rows are indices of its frequencies.
+type Model interface {
+	Fits(rows []int) []Fit
+	Detail(row int) Detail
+}
+
+// TooFewError means that the span holds too few distances for the model.
+type TooFewError struct{ Have, Need int }
+
+func (e TooFewError) Error() string {
+	return fmt.Sprintf("the fit needs %d distances and has %d", e.Need, e.Have)
+}
+
+// ProductDB returns 10 log Gt·Gr = 10 log A0 + 20 log(4π/λ). The paper prints 20 log A0, but A0 is already a square.
+func ProductDB(levelDB, frequencyHz float64) float64 {
+	return levelDB + 20*math.Log10(4*math.Pi/gain.Wavelength(frequencyHz))
+}
+
+// AdvisedSpan returns 0.2 a²/λ and 2 a²/λ, the distances that the paper advises for an aperture a.
+func AdvisedSpan(apertureM, frequencyHz float64) (startM, stopM float64) {
+	stopM = gain.FarFieldDistance(apertureM, frequencyHz)
+	return stopM / 10, stopM
+}
+
+// Distances returns count distances, two or more, that are evenly spaced in 1/√d.
+// The near ones fix the curvature and the far ones the level, and as no two
+// steps are alike, ripple cannot pass for a smooth trend.
+func Distances(startM, stopM float64, count int) []float64 {
+	distances := floats.Span(make([]float64, count), 1/math.Sqrt(startM), 1/math.Sqrt(stopM))
+	for i, root := range distances {
+		distances[i] = 1 / (root * root)
+	}
+	distances[0], distances[count-1] = startM, stopM
+	return distances
+}
+
+// Power returns |S21·d|² of one reading.
+func (s Scan) Power(distance, row int) float64 {
+	return squared(s.S21[distance][row]) * s.DistanceM[distance] * s.DistanceM[distance]
+}
+
+func squared(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
+
+// within returns the indices that bound the distances from startM to stopM. A stop of zero is open.
+func (s Scan) within(startM, stopM float64) (first, end int) {
+	const slackM = 1e-7
+	first, end = sort.SearchFloat64s(s.DistanceM, startM-slackM), len(s.DistanceM)
+	if stopM > 0 {
+		end = sort.SearchFloat64s(s.DistanceM, stopM+slackM)
+	}
+	return first, max(first, end)
+}
+
+// bounds checks a scan against the options, and returns the span that they allow.
+func (s Scan) bounds(o Options, need int) (first, end int, err error) {
+	if o.Order < 0 || o.Order > MaxOrder {
+		return 0, 0, fmt.Errorf("order %d is not within 0 to %d", o.Order, MaxOrder)
+	}
+	if len(s.S21) != len(s.DistanceM) || len(s.FrequencyHz) == 0 {
+		return 0, 0, fmt.Errorf("%d sweeps of %d frequencies do not make a scan of %d distances", len(s.S21), len(s.FrequencyHz), len(s.DistanceM))
+	}
+	previousM := 0.0
+	for i, d := range s.DistanceM {
+		if !(d > previousM) || len(s.S21[i]) != len(s.FrequencyHz) {
+			return 0, 0, fmt.Errorf("the sweep at %g m is out of order, or has not %d frequencies", d, len(s.FrequencyHz))
+		}
+		previousM = d
+	}
+	if first, end = s.within(o.StartM, o.StopM); end-first < need {
+		return 0, 0, TooFewError{end - first, need}
+	}
+	return first, end, nil
+}
+
+// correlation returns that of neighbouring residuals, whose sum of squares is given.
+func correlation(residuals []float64, squares float64) float64 {
+	if squares == 0 {
+		return 0
+	}
+	return floats.Dot(residuals[1:], residuals[:len(residuals)-1]) / squares
+}
+
+// redundancy returns how many of n residuals count as one: (1+ρ)/(1−ρ), as for a first-order autoregression.
+func redundancy(correlation float64, n int) float64 {
+	return min(max(1, (1+correlation)/(1-min(correlation, 0.999))), float64(n))
+}
+
+// betterOrder returns an order below the chosen one that halves an uncertainty which matters, or zero.
+func betterOrder(trials []Trial, chosen Trial) (order int) {
+	const mattersDB = 0.05
+	leastDB := chosen.StandardDB() / 2
+	switch {
+	case math.IsNaN(chosen.LevelDB):
+		leastDB = math.Inf(1)
+	case chosen.StandardDB() < mattersDB:
+		return 0
+	}
+	for _, t := range trials {
+		if t.Order < chosen.Order && t.StandardDB() < leastDB {
+			order, leastDB = t.Order, t.StandardDB()
+		}
+	}
+	return order
+}
+
+// inBlocks covers 0 to n with blocks of one size, on every core. Each core calls newWorker once, for its own scratch space.
+func inBlocks(n, size int, newWorker func() func(start, stop int)) {
+	var next atomic.Int64
+	var group sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), (n+size-1)/size) {
+		group.Go(func() {
+			work := newWorker()
+			for {
+				start := int(next.Add(int64(size))) - size
+				if start >= n {
+					return
+				}
+				work(start, min(start+size, n))
+			}
+		})
+	}
+	group.Wait()
+}

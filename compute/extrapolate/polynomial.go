@@ -1,0 +1,257 @@
+package extrapolate
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"antcal/compute/curve"
+	"antcal/compute/fit"
+)
+
+const (
+	// highestChosen bounds the order that a rule may choose.
+	highestChosen = 6
+	// blockRows frequencies are gathered at once, so that each sweep is read in runs and the block stays in the cache.
+	blockRows = 32
+	// significance is the level of the F-test.
+	significance = 0.05
+)
+
+type polynomial struct {
+	Scan
+	Options
+	first, end int
+}
+
+// Polynomial fits |S21·d|² = A0 + A1/d + A2/d² + …, the paper's (16). It needs no phase.
+func Polynomial(scan Scan, o Options) (Model, error) {
+	first, end, err := scan.bounds(o, o.PolynomialNeeds())
+	if err != nil {
+		return nil, err
+	}
+	return &polynomial{scan, o, first, end}, nil
+}
+
+// PolynomialNeeds returns the fewest distances that the polynomial can fit.
+func (o Options) PolynomialNeeds() int { return max(o.Order, 2) + 2 }
+
+// span returns the distances to fit at a frequency. Where the advised span and the
+// scan hardly overlap, it is widened until it can carry a fit.
+func (p *polynomial) span(row int) (first, end int) {
+	if p.ApertureM == 0 {
+		return p.first, p.end
+	}
+	const leastRatio = 3
+	startM, stopM := AdvisedSpan(p.ApertureM, p.FrequencyHz[row])
+	first, end = p.within(cmp.Or(p.StartM, startM), cmp.Or(p.StopM, stopM))
+	first = min(first, p.end-1)
+	end = max(min(end, p.end), first+1)
+	for end-first < 3*(max(p.Order, 3)+1) || p.DistanceM[end-1] < leastRatio*p.DistanceM[first] {
+		switch {
+		case end < p.end:
+			end++
+		case first > p.first:
+			first--
+		default:
+			return first, end
+		}
+	}
+	return first, end
+}
+
+// polynomialFitter holds one core's scratch space, and the design that neighbouring frequencies share.
+type polynomialFitter struct {
+	*polynomial
+	highest    int
+	from, to   int
+	design     *fit.Design
+	terms      int
+	reciprocal []float64
+	residuals  []float64
+	trials     []Trial
+}
+
+func (p *polynomial) fitter(highest int) *polynomialFitter {
+	n := len(p.DistanceM)
+	return &polynomialFitter{polynomial: p, highest: highest, reciprocal: make([]float64, n), residuals: make([]float64, n)}
+}
+
+func (p *polynomial) Fits(rows []int) []Fit {
+	fits := make([]Fit, len(rows))
+	n := len(p.DistanceM)
+	inBlocks(len(rows), blockRows, func() func(int, int) {
+		f, block := p.fitter(cmp.Or(p.Order, highestChosen)), make([]float64, blockRows*n)
+		return func(start, stop int) {
+			for i, sweep := range p.S21 {
+				squareM := p.DistanceM[i] * p.DistanceM[i]
+				for b, row := range rows[start:stop] {
+					block[b*n+i] = squared(sweep[row]) * squareM
+				}
+			}
+			for b, row := range rows[start:stop] {
+				fits[start+b] = f.fit(row, block[b*n:(b+1)*n])
+			}
+		}
+	})
+	return fits
+}
+
+func (p *polynomial) Detail(row int) Detail {
+	power := make([]float64, len(p.DistanceM))
+	for i := range power {
+		power[i] = p.Power(i, row)
+	}
+	f := p.fitter(max(p.Order, highestChosen))
+	d := Detail{Fit: f.fit(row, power), Trials: f.trials, Smooth: func(float64) float64 { return math.NaN() }, Condition: math.NaN()}
+	for i := range d.Trials {
+		d.Trials[i].Chance = chance(d.Trials[max(i-1, 0)], d.Trials[i], d.End-d.First)
+	}
+	power = power[d.First:d.End]
+	d.Fitted = curve.Constant(len(power), math.NaN())
+	if f.design == nil {
+		return d
+	}
+	if s, err := f.design.Solve(power, d.Order+1); err == nil {
+		floats.SubTo(d.Fitted, power, s.Residuals)
+		d.Condition = f.design.Condition(d.Order + 1)
+		d.Smooth = func(perMetre float64) float64 { return horner(s.Coefficients, perMetre*p.DistanceM[d.First]) }
+	}
+	return d
+}
+
+func horner[T float64 | complex128](coefficients []T, x T) (sum T) {
+	for _, c := range slices.Backward(coefficients) {
+		sum = sum*x + c
+	}
+	return sum
+}
+
+// factor makes the design for a span, one order beyond the highest if the distances allow. It is nil if they cannot carry a fit.
+func (f *polynomialFitter) factor(first, end int) {
+	if f.from == first && f.to == end {
+		return
+	}
+	f.from, f.to, f.design = first, end, nil
+	x := curve.Map(f.DistanceM[first:end], func(d float64) float64 { return f.DistanceM[first] / d })
+	columns := fit.Powers(x, min(f.highest+1, len(x)-1))
+	for f.terms = len(columns); f.terms > max(f.Order, 1); f.terms-- {
+		if design, err := fit.Factor(columns[:f.terms]); err == nil {
+			f.design = design
+			return
+		}
+	}
+}
+
+func (f *polynomialFitter) fit(row int, power []float64) Fit {
+	first, end := f.span(row)
+	f.factor(first, end)
+	nan := math.NaN()
+	found := Fit{First: first, End: end, FarDB: 10 * math.Log10(power[f.end-1]), CentresM: nan,
+		Trial: Trial{Order: f.Order, LevelDB: nan, NoiseDB: nan, TruncationDB: nan, ResidualDB: nan}}
+	if f.design == nil {
+		return found
+	}
+	power = power[first:end]
+	level := floats.Sum(power) / float64(len(power))
+	f.try(power, level)
+	found.Trial = f.choose(len(power))
+	found.BetterOrder = betterOrder(f.trials, found.Trial)
+	residuals := f.residuals[:len(power)]
+	if found.Order != len(f.trials) {
+		copy(residuals, power)
+		for j := range found.Order + 1 {
+			f.design.Deflate(residuals, j)
+		}
+	}
+	far := residuals[len(residuals)/2:]
+	squares := floats.Dot(far, far)
+	found.FarResidualDB = powerDB * math.Sqrt(squares*float64(len(far))) / floats.Sum(power[len(power)/2:])
+	found.FarCorrelation = correlation(far, squares)
+	return found
+}
+
+// try fits every order from 1 up, each from the residuals of the last, and leaves those of the highest.
+//
+// Truncation is the larger of two changes in A0: on going to the next order, and
+// on fitting 1/|S21·d|² instead. The second shows a series that converges slowly,
+// as an offset of the phase centres or a Gaussian beam makes that curve a mere parabola.
+func (f *polynomialFitter) try(power []float64, level float64) {
+	n := len(power)
+	residuals, reciprocal := f.residuals[:n], f.reciprocal[:n]
+	for i, p := range power {
+		residuals[i], reciprocal[i] = p, 1/p
+	}
+	f.trials = f.trials[:0]
+	var intercept, reciprocalIntercept, leverage float64
+	for order := range min(f.highest, f.terms-1, n-2) + 1 {
+		influence := f.design.Influence(0, order)
+		intercept += influence * f.design.Deflate(residuals, order)
+		reciprocalIntercept += influence * f.design.Share(reciprocal, order)
+		leverage += influence * influence
+		if order == 0 {
+			continue
+		}
+		squares, dof := floats.Dot(residuals, residuals), float64(n-order-1)
+		alike := redundancy(correlation(residuals, squares), n)
+		terms := float64(order + 2) // the variance counts as one
+		t := Trial{
+			Order: order, LevelDB: 10 * math.Log10(intercept), Dof: max(min(dof, 3), dof/alike),
+			NoiseDB:      powerDB * math.Sqrt(squares/dof*leverage*alike) / intercept,
+			TruncationDB: changeDB(intercept * reciprocalIntercept),
+			ResidualDB:   powerDB * math.Sqrt(squares/dof) / level,
+			AIC:          float64(n)*math.Log(squares/float64(n)/(level*level)) + 2*terms*float64(n)/max(float64(n)-terms-1, 0),
+		}
+		if order+1 < f.terms {
+			t.TruncationDB = max(t.TruncationDB, changeDB(1+f.design.Influence(0, order+1)*f.design.Share(residuals, order+1)/intercept))
+		}
+		if !(intercept > 0) || math.IsNaN(t.StandardDB()) || math.IsInf(reciprocalIntercept, 0) {
+			t.LevelDB, t.NoiseDB, t.TruncationDB = math.NaN(), math.NaN(), math.NaN()
+		}
+		f.trials = append(f.trials, t)
+	}
+}
+
+// changeDB returns how far a power ratio is from 1. Below 1 it stays linear, as a wild fit can give a ratio under zero.
+func changeDB(ratio float64) float64 { return 10 * math.Log10(1+math.Abs(ratio-1)) }
+
+// chance returns the probability, by the F-test, that noise alone lets the higher order fit so much better.
+func chance(lower, higher Trial, n int) float64 {
+	added, dof := float64(higher.Order-lower.Order), float64(n-higher.Order-1)
+	ratio := lower.ResidualDB / higher.ResidualDB
+	statistic := (ratio*ratio*(dof+added) - dof) / added
+	if added == 0 || math.IsNaN(statistic) {
+		return math.NaN()
+	}
+	return distuv.F{D1: added, D2: dof}.Survival(min(max(statistic, 0), 1e12))
+}
+
+func (f *polynomialFitter) choose(n int) Trial {
+	if f.Order > 0 {
+		return f.trials[f.Order-1]
+	}
+	best, least := f.trials[0], math.Inf(1)
+	for i, t := range f.trials {
+		if math.IsNaN(t.LevelDB) {
+			continue
+		}
+		cost := t.StandardDB()
+		switch f.Rule {
+		case FTest:
+			cost = -float64(i)
+			if !slices.ContainsFunc(f.trials[i+1:min(i+3, len(f.trials))], func(higher Trial) bool { return chance(t, higher, n) < significance }) {
+				return t
+			}
+		case AIC:
+			cost = t.AIC
+		case LeastUncertainty:
+		}
+		if cost < least {
+			best, least = t, cost
+		}
+	}
+	return best
+}

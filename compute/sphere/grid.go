@@ -261,3 +261,27 @@ func (g *Grid) Angles() (thetaDeg, phiDeg []float64) {
 	}
 	return thetaDeg, phiDeg
 }
+
+// StepNear returns the widest step from a point to its neighbours, as a scan may be finer in the beam than elsewhere.
+func (g *Grid) StepNear(point int) float64 {
+	stepDeg := 0.0
+	beside := func(l loop, member int, scale float64) {
+		if node := slices.Index(l.points, member); node >= 0 {
+			for _, interval := range []int{l.node(node - 1), node} {
+				if !l.gap[interval] {
+					stepDeg = max(stepDeg, scale*l.width(interval))
+				}
+			}
+		}
+	}
+	for _, c := range g.cuts {
+		beside(c.loop, point, 1)
+	}
+	for i, r := range g.rings {
+		if g.Surface && r.first <= point && point < r.end {
+			beside(g.meridian, i, 1)
+			beside(r.loop, point, math.Sin(r.thetaDeg*radPerDeg))
+		}
+	}
+	return min(stepDeg, g.StepDeg)
+}

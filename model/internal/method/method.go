@@ -44,6 +44,7 @@ func Plan(in Input) (plan.Plan, view.Page, error) {
 	p, page, err := m.Plan(in)
 	if err == nil && in.ScalarBench {
 		p, err = forScalarBench(in.Job, p)
+		page.Warnings = append(page.Warnings, beyondScalarBench(in.Job)...)
 	}
 	return p, page, err
 }

@@ -19,13 +19,6 @@ const generatorDBm = -10
 // forScalarBench has a generator and a receiver take the analyser's steps. A through
 // for each different sweep comes first, so that every later step can be shown as it arrives.
 func forScalarBench(job *config.Job, p plan.Plan) (plan.Plan, error) {
-	const oneWay = "a generator with a receiver measures transmission one way only; remove this key, or use a bench with an [analyzer]"
-	switch {
-	case job.Sweep.Reverse:
-		return p, job.Errorf("sweep.reverse", oneWay)
-	case job.Sweep.Reflection != nil && *job.Sweep.Reflection:
-		return p, job.Errorf("sweep.reflection", oneWay)
-	}
 	steps := slices.Clone(p.Steps)
 	var throughs []plan.Step
 	for i, step := range steps {
@@ -163,4 +156,12 @@ func over(values, through []complex128, scalar bool) []complex128 {
 		}
 	}
 	return quotient
+}
+
+// beyondScalarBench warns of what a job asks for in vain.
+func beyondScalarBench(job *config.Job) []string {
+	if !job.Sweep.Reverse && (job.Sweep.Reflection == nil || !*job.Sweep.Reflection) {
+		return nil
+	}
+	return []string{"a generator with a receiver measures S21 alone, so the reflections that [sweep] asks for are left out; use a bench with an [analyzer] to have them"}
 }

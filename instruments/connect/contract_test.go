@@ -277,6 +277,28 @@ func TestNoFaultOnTheLinkGivesAWrongSweep(t *testing.T) {
 	})
 }
 
+// Host error correction relies on this state, and it is among the last replies of a sweep.
+func TestNoFaultOnTheLinkFlipsTheCorrectionState(t *testing.T) {
+	for _, uncorrected := range []bool{false, true} {
+		eachAnalyzer(t, emulator.Options{Uncorrected: uncorrected}, func(r *rig) {
+			s := band(3)
+			want := r.mustSweep(s).Correction
+			before := r.injector.Replies()
+			r.mustSweep(s)
+			replies := r.injector.Replies() - before
+			for _, fault := range []faulty.Fault{faulty.Garbage, faulty.Noise, faulty.Repeat} {
+				for skip := max(0, replies-6); skip < replies; skip++ {
+					r.injector.Arm(fault, skip)
+					if got, err := r.sweep(r.Context(), s); err == nil && got.Correction != want && got.Correction != instruments.CorrectionUnknown {
+						r.Errorf("%s at reply %d: correction is %s, want %s", fault, skip, got.Correction, want)
+					}
+					r.mustRecover(s)
+				}
+			}
+		})
+	}
+}
+
 func TestAReplyAfterItsTimeOutNeverAnswersALaterQuery(t *testing.T) {
 	eachAnalyzer(t, emulator.Options{}, func(r *rig) {
 		s := band(3)

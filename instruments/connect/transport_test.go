@@ -81,8 +81,8 @@ func TestEveryTransportSurvivesGarbageAndReportsACut(t *testing.T) {
 		r.mustSweep(s)
 		before := r.injector.Replies()
 		r.mustSweep(s)
-		// A sweep ends with S21, the axis, the error queue and two replies on the correction.
-		atS21 := r.injector.Replies() - before - 5
+		// A sweep ends with S21, the axis, and two replies each on the error queue and the correction.
+		atS21 := r.injector.Replies() - before - 6
 		r.injector.Arm(faulty.Garbage, atS21)
 		if _, err := r.sweep(r.Context(), s); err == nil || !strings.Contains(err.Error(), "block") {
 			r.Fatalf("garbage in a block: %v", err)

@@ -67,11 +67,11 @@ func (a *analyzer) Sweep(ctx context.Context, s instruments.Stimulus) (instrumen
 		if trace.FrequencyHz, err = a.array(ctx, a.dialect.axis, a.dialect.text); err != nil {
 			return err
 		}
-		if err = a.checkErrors(ctx); err != nil {
+		if trace.Correction, err = a.correction(ctx, s); err != nil {
 			return err
 		}
-		trace.Correction, err = a.correction(ctx, s)
-		return err
+		// Its reply looks like no other, so it also shows that those before it were in step.
+		return a.checkErrors(ctx)
 	})
 	return trace, err
 }
@@ -239,6 +239,10 @@ func (a *analyzer) correction(ctx context.Context, s instruments.Stimulus) (inst
 	}
 	if a.noCorrectionQuery {
 		return instruments.CorrectionUnknown, nil
+	}
+	// An earlier error must not pass for a refusal of this query.
+	if err := a.checkErrors(ctx); err != nil {
+		return instruments.CorrectionUnknown, err
 	}
 	state, err := a.number(ctx, a.dialect.correction)
 	if errors.Is(err, link.ErrTimeout) && a.resync(ctx) == nil && errors.Is(a.checkErrors(ctx), errRefused) {

@@ -15,7 +15,7 @@ import (
 // piped serves an emulator in this process.
 func piped(server emulator.Server) net.Conn {
 	near, far := net.Pipe()
-	go server.Serve(far)
+	go func() { _ = server.Serve(far) }() // a failure shows to the driver as a closed link
 	return near
 }
 

@@ -22,7 +22,7 @@ type rpcClient struct {
 func (c *rpcClient) start(ctx context.Context, procedure uint32, arguments lan.XDR) error {
 	c.lastID++
 	call := lan.Words(c.lastID, lan.Call, lan.RPCVersion, c.program, c.version, procedure, 0, 0, 0, 0)
-	return c.stream.send(ctx, lan.Record(append(call, arguments...)))
+	return c.send(ctx, lan.Record(append(call, arguments...)))
 }
 
 // await returns the results of the last call, and skips those of abandoned ones.

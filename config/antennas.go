@@ -77,7 +77,9 @@ type Reference struct {
 }
 
 func (r *Reference) validate(j *Job, key string) {
-	j.require(r.File != "" || j.Has("dipole"), key, "the reference has no file; name its table of gain or antenna factor")
+	computed := len(j.Dipoles) > 0 || j.QuasiFree != nil && len(j.QuasiFree.EffectiveLength) > 0
+	j.require(r.File != "" || computed, key, "the reference has no file; name its table of gain or antenna factor")
+	j.require(r.File == "" || !computed, key+".file", "the reference is given twice, by this file and as a dipole; remove one")
 	if !j.FromFiles() {
 		j.requireAntenna(key+".antenna", r.Antenna)
 	}

@@ -111,3 +111,9 @@ func (s Site) checkHeight(d Dipole, heightM float64) error {
 	}
 	return nil
 }
+
+// Lengthened returns the dipole made longer with the same number of segments, so that only the length changes a result.
+func (d Dipole) Lengthened(byM float64) Dipole {
+	d.Segments, d.LengthM = d.segments(), d.LengthM+byM
+	return d
+}

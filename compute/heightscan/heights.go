@@ -8,25 +8,26 @@ import (
 	"antcal/compute/gain"
 )
 
-// Probe is a horizontal dipole with its load, whose antenna factor over metal can be computed.
+// Probe is a dipole with its load, whose antenna factor over metal can be computed.
 type Probe struct {
 	dipole      dipole.Dipole
 	loadOhm     complex128
 	frequencyHz float64
+	vertical    bool
 	free        complex128
 }
 
 // NewProbe solves the dipole in free space.
-func NewProbe(d dipole.Dipole, loadOhm, frequencyHz float64) (Probe, error) {
+func NewProbe(d dipole.Dipole, loadOhm float64, vertical bool, frequencyHz float64) (Probe, error) {
 	r, err := dipole.Alone(d, frequencyHz)
-	p := Probe{dipole: d, loadOhm: complex(loadOhm, 0), frequencyHz: frequencyHz}
+	p := Probe{dipole: d, loadOhm: complex(loadOhm, 0), frequencyHz: frequencyHz, vertical: vertical}
 	p.free = (r.ImpedanceOhm + p.loadOhm) / r.EffectiveLengthM
 	return p, err
 }
 
 // ExcessDB returns the antenna factor at a height less that in free space: the paper's Figure 4.
 func (p Probe) ExcessDB(heightM float64) (float64, error) {
-	r, err := dipole.OverMetal(p.dipole, heightM, false, p.frequencyHz)
+	r, err := dipole.OverMetal(p.dipole, heightM, p.vertical, p.frequencyHz)
 	return gain.AmplitudeDB((r.ImpedanceOhm + p.loadOhm) / r.EffectiveLengthM / p.free), err
 }
 

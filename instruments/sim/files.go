@@ -3,15 +3,20 @@ package sim
 import (
 	"fmt"
 	"math"
+	"strings"
 )
 
 // File returns a file that comes with the simulated equipment. "certificate"
-// is the true gain of the named antenna over the band and a little beyond.
+// is the true gain of the named antenna over the band and a little beyond,
+// and "certificate-NAME" that of another.
 func (r *Range) File(name, antenna string) ([]byte, bool) {
 	if r.site.file != nil {
 		if content, ok := r.site.file(name); ok {
 			return content, true
 		}
+	}
+	if other, ok := strings.CutPrefix(name, "certificate-"); ok {
+		name, antenna = "certificate", other
 	}
 	if name != "certificate" || r.setup.StartHz <= 0 {
 		return nil, false

@@ -30,11 +30,14 @@ func Layout(l config.Layout) datafile.Options {
 
 // Certificate reads the table that the job's [reference] names.
 func Certificate(in Input) (sweep.Certificate, error) {
-	return Cached(in, "certificate", nil, func() (sweep.Certificate, error) {
-		reference := in.Job.Reference
+	return certificateOf(in, "reference.file", *in.Job.Reference)
+}
+
+func certificateOf(in Input, key string, reference config.Reference) (sweep.Certificate, error) {
+	return Cached(in, "certificate "+key, nil, func() (sweep.Certificate, error) {
 		data, err := in.Files(reference.File)
 		if err != nil {
-			return sweep.Certificate{}, in.Job.Errorf("reference.file", "%v", err)
+			return sweep.Certificate{}, in.Job.Errorf(key, "%v", err)
 		}
 		options := Layout(reference.Layout)
 		options.Antenna = reference.Antenna
@@ -44,13 +47,18 @@ func Certificate(in Input) (sweep.Certificate, error) {
 
 // Certified returns the job's reference on a grid, from its table. It interpolates, and never extrapolates.
 func Certified(in Input, gridHz []float64) (Known, error) {
-	c, err := Certificate(in)
+	return CertifiedBy(in, "reference.file", *in.Job.Reference, gridHz)
+}
+
+// CertifiedBy is Certified for any antenna whose table the job names under key.
+func CertifiedBy(in Input, key string, reference config.Reference, gridHz []float64) (Known, error) {
+	c, err := certificateOf(in, key, reference)
 	if err != nil {
 		return Known{}, err
 	}
 	start, stop := gridHz[0], gridHz[len(gridHz)-1]
 	if !curve.Covers(c.FrequencyHz, start) || !curve.Covers(c.FrequencyHz, stop) {
-		return Known{}, in.Job.Errorf("reference.file",
+		return Known{}, in.Job.Errorf(key,
 			"%s covers %s, but the measurement spans %s, and a reference is never extrapolated; set start and stop under [frequency] within the table, or use a wider one",
 			c.Source, Span(c.FrequencyHz[0], c.FrequencyHz[len(c.FrequencyHz)-1]), Span(start, stop))
 	}

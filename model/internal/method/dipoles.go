@@ -1,0 +1,10 @@
+package method
+
+import (
+	"antcal/config"
+	"antcal/model/internal/method/calculable"
+)
+
+func init() {
+	methods[config.CalculableDipole] = calculable.Method
+}

@@ -1,0 +1,182 @@
+package room
+
+import (
+	"cmp"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"antcal/compute/curve"
+)
+
+// FewestPoints is the shortest sweep in which echoes are looked for.
+const FewestPoints = 24
+
+// Trace is a pair's transmission. Its frequencies ascend, and no value is zero or infinite.
+type Trace struct {
+	FrequencyHz []float64
+	S21         []complex128
+}
+
+func (t Trace) spanHz() float64 { return t.FrequencyHz[len(t.FrequencyHz)-1] - t.FrequencyHz[0] }
+
+// Prior is what is known of a room before its data is seen. Delays count from the direct ray.
+type Prior struct {
+	// FloorS is the floor echo's delay, or zero, and FloorLevel its likely amplitude.
+	FloorS, FloorLevel float64
+	// EarliestS is the delay below which a ripple is taken to be the antennas' own.
+	EarliestS float64
+}
+
+// Echo is a ray that arrives after the direct one.
+type Echo struct {
+	DelayS float64
+	// Floor marks the echo that the Prior foretold.
+	Floor bool
+	// Sure is false for a floor echo that the data does not confirm.
+	Sure bool
+	// Share is the echo over the direct ray, at each frequency.
+	Share []complex128
+}
+
+// Fit splits a trace into a smooth response and echoes. Its slices have a value per frequency.
+type Fit struct {
+	Trace
+	// Smooth is the fitted direct ray, and Direct the trace with the echoes divided out, which keeps its noise and detail.
+	Smooth, Direct []complex128
+	// Echoes ascend in delay.
+	Echoes []Echo
+	// PulseS is when the direct pulse arrives.
+	PulseS float64
+	// DoubtDB is the standard uncertainty of Direct that comes from the fitted echoes.
+	DoubtDB []float64
+	// RippleDB is the rms of what Direct holds besides Smooth and the noise.
+	RippleDB []float64
+}
+
+// FitEchoes models each trace as a smooth response times 1 + Σ gᵢ(f)·exp(−jωτᵢ).
+// The traces were taken at one place in one room, so they share the delays τᵢ,
+// while each has its own slowly changing amplitudes gᵢ. Each has FewestPoints or more.
+//
+// Delays are found in the rough part of log S21 and refined together. The
+// response is a spline that learns where the antennas resonate, and the fit
+// leans on the rest of the sweep there.
+func FitEchoes(traces []Trace, prior Prior) []Fit {
+	if len(traces) == 0 {
+		return nil
+	}
+	s := newSearch(traces, prior)
+	s.run()
+	fits := make([]Fit, len(traces))
+	s.each(func(p int) { fits[p] = s.outcome(s.tracks[p], traces[p]) })
+	return fits
+}
+
+func (s *search) outcome(t *track, trace Trace) Fit {
+	n := len(trace.S21)
+	fit := Fit{Trace: trace, Smooth: make([]complex128, n), Direct: make([]complex128, n)}
+	for r, delayS := range s.delaysS {
+		fit.Echoes = append(fit.Echoes, Echo{DelayS: delayS, Floor: r < s.fixed, Sure: r >= s.fixed || s.score(r) > s.significant(), Share: make([]complex128, n)})
+	}
+	for i, f := range trace.FrequencyHz {
+		polynomials, factor := t.polynomialsAt(f), complex(1, 0)
+		for r, e := range fit.Echoes {
+			e.Share[i] = t.rays[r].amplitude.at(&polynomials) * delayed(f, e.DelayS)
+			factor += e.Share[i]
+		}
+		fit.Direct[i] = trace.S21[i] / factor
+		fit.Smooth[i] = cmplx.Exp(t.smooth.at(t.smooth.place(f))) * delayed(f, t.bulkS)
+	}
+	slices.SortFunc(fit.Echoes, func(a, b Echo) int { return cmp.Compare(a.DelayS, b.DelayS) })
+	fit.PulseS = bulkDelay(Trace{trace.FrequencyHz, fit.Smooth})
+	fit.DoubtDB = onto(trace.FrequencyHz, t.frequencyHz, t.doubtDB())
+	ripple := t.residualVariance()
+	for i, noise := range blur(scatter(t.residual), max(6, float64(len(ripple))/60)) {
+		ripple[i] = levelDB(max(ripple[i]-noise, 0))
+	}
+	fit.RippleDB = onto(trace.FrequencyHz, t.frequencyHz, ripple)
+	return fit
+}
+
+// levelDB returns the standard deviation of the level that a complex relative variance makes: half of it is phase.
+func levelDB(variance float64) float64 { return dBPerNeper * math.Sqrt(variance/2) }
+
+// onto carries values from the fitted points to all. The last fitted point may lie a few steps short of the end.
+func onto(allHz, fittedHz, values []float64) []float64 {
+	if len(allHz) == len(fittedHz) {
+		return values
+	}
+	return curve.Interpolate(append(slices.Clip(fittedHz), allHz[len(allHz)-1]+1), append(values, values[len(values)-1]), allHz)
+}
+
+// doubtDB carries the covariance of the echoes' amplitudes to each point. It changes slowly, so neighbours share a value.
+func (t *track) doubtDB() []float64 {
+	// The covariance takes the delays, the weights and the spline's freedom as known, and the misfit as
+	// white. In closed-form rooms, that made it too small by about this factor in amplitude.
+	const allowance = 1.5
+	doubt, factors := make([]float64, len(t.s21)), make([]complex128, len(t.inverse))
+	stride := len(doubt)/150 + 1
+	var variance float64
+	for i := range doubt {
+		if i%stride == 0 {
+			for u := range factors {
+				factors[u] = scale(t.rays[u/terms].carrier[i], t.polynomials[i][u%terms])
+			}
+			variance = t.inverse.variance(factors)
+		}
+		doubt[i] = allowance * levelDB(variance / max(power(1+t.echoes[i]), 1e-2))
+	}
+	return doubt
+}
+
+// Level returns an echo's rms amplitude against the direct ray, at some rows of its trace.
+func (e Echo) Level(rows []int) float64 {
+	var sum float64
+	for _, i := range rows {
+		sum += power(e.Share[i])
+	}
+	return math.Sqrt(sum / float64(len(rows)))
+}
+
+// Usable returns the part of a sweep, from first to before end, that serves to
+// find the echoes in its rows first to last: up to marginHz beyond them, as far
+// as the signal stays clear of the noise.
+func Usable(t Trace, first, last int, marginHz float64) (from, end int) {
+	f, s := t.FrequencyHz, t.S21
+	valid := func(i int) bool { return f[i] > 0 && power(s[i]) > 0 && !math.IsInf(power(s[i]), 0) }
+	from, end = first, last+1
+	for from > 0 && f[from-1] >= f[first]-marginHz && valid(from-1) {
+		from--
+	}
+	for end < len(f) && f[end] <= f[last]+marginHz && valid(end) {
+		end++
+	}
+	if end-from < FewestPoints || end-from == last+1-first {
+		return from, end
+	}
+	const noisiest = 0.1 * 0.1
+	noise := scatter(curve.Map(s[from:end], func(value complex128) complex128 { return complex(math.Log(power(value))/2, 0) }))
+	low, high := first, last+1
+	for low > from && noise[low-1-from] < noisiest {
+		low--
+	}
+	for high < end && noise[high-from] < noisiest {
+		high++
+	}
+	return low, high
+}
+
+// RippleDB serves a trace without phase, whose echoes cannot be fitted. It returns
+// the rms, around each point, of the ripples in the level whose delays exceed earliestS, less the noise.
+func RippleDB(t Trace, earliestS float64) []float64 {
+	earliestS = max(earliestS, 2/t.spanHz())
+	magnitudes := curve.Map(t.S21, func(s complex128) complex128 { return complex(cmplx.Abs(s), 0) })
+	k := newTrack(Trace{t.FrequencyHz, magnitudes}, earliestS/1.5)
+	k.step(nil)
+	reach := max(6, float64(len(k.s21))/t.spanHz()/earliestS/2)
+	ripple := blur(curve.Map(k.residual, power), reach)
+	for i, noise := range blur(scatter(k.residual), reach) {
+		ripple[i] = dBPerNeper * math.Sqrt(max(ripple[i]-noise, 0))
+	}
+	return onto(t.FrequencyHz, k.frequencyHz, ripple)
+}

@@ -29,13 +29,31 @@ type Term struct {
 	// Dof is nil for infinitely many.
 	Dof []float64
 	// Shared says that the terms of this name, in other pairs, are the same error.
+	// The sign of a shared term's StandardDB tells how its errors in those pairs relate.
 	Shared bool
+
+	// share scales the sensitivity at each frequency. Nil means 1.
+	share []float64
 }
 
 // Weighted is a term with the sensitivity of the result to its input.
 type Weighted struct {
 	Term
 	Sensitivity float64
+}
+
+// Blend carries a term of one band to a curve joined from several, in which that band has the given
+// share at each frequency. Onto moves values to the curve's grid. A term that is not shared enters
+// by the root of the share, so that an overlap never claims to have averaged an error away.
+func (w Weighted) Blend(share []float64, onto func([]float64) []float64) Weighted {
+	w.StandardDB, w.share = onto(w.StandardDB), share
+	if w.Dof != nil {
+		w.Dof = onto(w.Dof)
+	}
+	if !w.Shared {
+		w.share = curve.Map(share, math.Sqrt)
+	}
+	return w
 }
 
 // Weigh gives terms one sensitivity.
@@ -136,9 +154,15 @@ func AddBudget(job *config.Job, c *result.Curve, terms []Weighted) {
 func enter(components []uncertainty.Component, line []Weighted, i int, shown *result.Term) []uncertainty.Component {
 	first := len(components)
 	var sum, squares, largestDB float64
-	for n, t := range line {
+	for _, t := range line {
+		if t.share != nil {
+			if t.share[i] == 0 {
+				continue
+			}
+			t.Sensitivity *= t.share[i]
+		}
 		sum, squares, largestDB = sum+t.Sensitivity, squares+t.Sensitivity*t.Sensitivity, max(largestDB, math.Abs(t.StandardDB[i]))
-		if n > 0 && line[0].Shared {
+		if len(components) > first && line[0].Shared {
 			components[first].Contribution += t.Sensitivity * t.StandardDB[i]
 			continue
 		}

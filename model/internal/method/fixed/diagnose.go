@@ -1,11 +1,15 @@
 package fixed
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
 	"antcal/compute/curve"
+	"antcal/compute/gain"
+	"antcal/config"
 	"antcal/model/internal/analysis"
+	"antcal/model/internal/sweep"
 	"antcal/model/view"
 )
 
@@ -14,7 +18,7 @@ func diagnose(in analysis.Input, selection view.Selection) view.Page {
 	if err != nil {
 		return view.Page{Warnings: []string{err.Error()}}
 	}
-	page := view.Page{Warnings: warnings(in.Job, all)}
+	page := view.Page{Warnings: warnings(in, all)}
 	level := view.Chart{Title: "|S21|", X: analysis.FrequencyAxis, Y: view.Axis{Label: "|S21|", Unit: "dB"}}
 	product := view.Chart{Title: "Gain product", X: analysis.FrequencyAxis, Y: view.Axis{Label: "Gt·Gr", Unit: "dB"}}
 	for _, m := range all {
@@ -42,6 +46,14 @@ func diagnose(in analysis.Input, selection view.Selection) view.Page {
 		{Name: "noise", Value: analysis.Number(noiseDB, 3) + " dB"},
 		{Name: "weakest", Value: analysis.Number(slices.Min(m.levelDB), 1) + " dB"},
 	}
+	if m.fit != nil && (inRoom(in.Job) || len(m.echoes()) > 0) {
+		addRoom(in, m, &page)
+	}
+	if m.setting.hasFloor() {
+		chart := view.Chart{Title: "Path difference", Caption: m.Title(), X: analysis.FrequencyAxis, Y: view.Axis{Label: "Δ/λ"}}
+		drawPath(&chart, m.setting.Layout, m.FrequencyHz[0], m.FrequencyHz[len(m.FrequencyHz)-1])
+		page.Charts = append(page.Charts, chart)
+	}
 	match := view.Chart{Title: "Reflection", Caption: m.Title(), X: analysis.FrequencyAxis, Y: view.Axis{Label: "Reflection", Unit: "dB"}}
 	for _, side := range []view.Series{{Name: "S11 " + m.Tx, Y: m.TxReflection}, {Name: "S22 " + m.Rx, Y: m.RxReflection}} {
 		if side.Y != nil {
@@ -53,4 +65,27 @@ func diagnose(in analysis.Input, selection view.Selection) view.Page {
 		page.Charts = append(page.Charts, match)
 	}
 	return page
+}
+
+// addRoom puts the echoes of one pair, and their removal, ahead of the other charts.
+func addRoom(in analysis.Input, m *measured, page *view.Page) {
+	response, _ := analysis.Cached(in, fmt.Sprint("time response ", in.Partial, slices.Index(page.Subjects, m.Title())), in.Sweeps,
+		func() (view.Chart, error) { return m.timeChart(), nil })
+	corrected := view.Series{Name: in.Job.Removal(), X: m.FrequencyHz, Y: m.levelDB}
+	if in.Job.Removal() == config.RemoveNone {
+		corrected.Name, corrected.Y = "if removed", curve.Map(analysis.Pick(m.fit.Direct, m.rows), gain.AmplitudeDB)
+	}
+	page.Charts = slices.Insert(page.Charts, 0, response, view.Chart{
+		Title: "Corrected over raw", Caption: m.Title(), X: analysis.FrequencyAxis, Y: view.Axis{Label: "|S21|", Unit: "dB"},
+		Series: []view.Series{{Name: "raw", X: m.FrequencyHz, Y: m.rawDB, Style: view.Faint}, corrected},
+	})
+	facts := []view.Fact{{Name: "remove", Value: in.Job.Removal()}}
+	if in.Job.Removal() == config.RemoveGate {
+		facts[0] = view.Fact{Name: "gate", Value: m.gateText()}
+	}
+	page.Facts = slices.Concat(facts, []view.Fact{{Name: "pulse", Value: analysis.Number(m.pulseS()*1e9, 2) + " ns"}}, page.Facts)
+	if table := m.echoTable("Echoes"); table.Rows != nil {
+		page.Tables = append(page.Tables, table)
+	}
+	page.Controls = m.controls(slices.ContainsFunc(in.Sweeps, func(s sweep.Sweep) bool { return s.Role == sweep.Blocked }))
 }

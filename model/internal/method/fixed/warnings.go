@@ -3,31 +3,40 @@ package fixed
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"antcal/compute/gain"
+	"antcal/compute/room"
 	"antcal/config"
 	"antcal/model/internal/analysis"
+	"antcal/model/internal/sweep"
 )
 
-// A signal is weak below a level that few analysers measure well, or where its noise shows.
+// A signal is weak where its noise shows or, if the sweep is too short to tell, below a level that few analysers measure well.
 const (
 	weakLevelDB = -90
 	weakNoiseDB = 0.2
 )
 
-func warnings(job *config.Job, all []measured) []string {
-	var found []string
-	add := func(texts ...string) {
-		for _, text := range texts {
-			if !slices.Contains(found, text) {
-				found = append(found, text)
-			}
+func appendNew(texts []string, more ...string) []string {
+	for _, text := range more {
+		if !slices.Contains(texts, text) {
+			texts = append(texts, text)
 		}
 	}
+	return texts
+}
+
+func warnings(in analysis.Input, all []*measured) []string {
+	job := in.Job
+	var found []string
+	add := func(texts ...string) { found = appendNew(found, texts...) }
 	for _, m := range all {
-		add(nearField(job, m.FrequencyHz, m.DistanceM)...)
-		weak := func(i int) bool { return m.levelDB[i] < weakLevelDB || m.noiseDB != nil && m.noiseDB[i] > weakNoiseDB }
+		add(m.advice...)
+		add(nearField(job, []string{m.Tx, m.Rx}, m.FrequencyHz, m.DistanceM)...)
+		add(floorNulls(m.setting, m.FrequencyHz[0], m.FrequencyHz[len(m.FrequencyHz)-1])...)
+		weak := func(i int) bool { return m.noiseDB == nil && m.levelDB[i] < weakLevelDB || m.noiseDB != nil && m.noiseDB[i] > weakNoiseDB }
 		if where := analysis.Where(m.FrequencyHz, weak); where != "" {
 			add(fmt.Sprintf("%s: the signal is weak or noisy %s (down to %.0f dB); raise the power, narrow the bandwidth, or check the cables",
 				m.Title(), where, slices.Min(m.levelDB)))
@@ -35,27 +44,107 @@ func warnings(job *config.Job, all []measured) []string {
 		if where := analysis.Where(m.FrequencyHz, func(i int) bool { return m.levelDB[i] > 0 }); where != "" {
 			add(fmt.Sprintf("%s: S21 is above 0 dB %s, which two passive antennas cannot give; check the correction and the file's format", m.Title(), where))
 		}
+		add(m.doubts()...)
+	}
+	add(echoesLeft(job, all)...)
+	if job.Removal() != config.RemoveAbsorber && slices.ContainsFunc(in.Sweeps, func(s sweep.Sweep) bool { return s.Role == sweep.Blocked }) {
+		add(fmt.Sprintf(`the blocked sweeps are not used, as remove is %q; set remove = "absorber" under [reflections] to subtract them`, job.Removal()))
 	}
 	add(metalGround(job)...)
 	return found
 }
 
-// nearField warns about each antenna of stated size for which the distance is under 2D²/λ.
-func nearField(job *config.Job, gridHz []float64, distanceM float64) []string {
+// doubts words what keeps a room's echoes from being known.
+func (m *measured) doubts() (found []string) {
+	if m.fit == nil {
+		if inRoom(m.setting.Job) && m.residualDB == nil {
+			found = append(found, fmt.Sprintf("with under %d points the echoes cannot be estimated, so the budget lacks them; sweep more points, or declare them in [[uncertainty]]", room.FewestPoints))
+		}
+		return found
+	}
+	// Where the echoes outweigh the direct ray, the fit cannot tell which of them came first.
+	const strongest = 0.9
+	strong := func(i int) bool { return cmplx.Abs(m.wide.S21[m.rows[i]]/m.fit.Direct[m.rows[i]]-1) > strongest }
+	if where := analysis.Where(m.FrequencyHz, strong); where != "" {
+		found = append(found, fmt.Sprintf("%s: the echoes are as strong as the direct ray %s, so the result and its uncertainty are doubtful; move the antennas closer together, or lay absorber", m.Title(), where))
+	}
+	return found
+}
+
+// echoesLeft warns, once for all pairs, of reflections that are still in the result.
+func echoesLeft(job *config.Job, all []*measured) []string {
+	var worstDB float64
+	for _, m := range all {
+		if m.residualDB != nil && (m.fit == nil || job.Removal() != config.RemoveNone || len(m.echoes()) > 0) {
+			worstDB = max(worstDB, slices.Max(m.residualDB), -slices.Min(m.residualDB))
+		}
+	}
+	switch removal := job.Removal(); {
+	case removal == config.RemoveNone && worstDB > 0.3:
+		return []string{fmt.Sprintf(`reflections move S21 by up to %.1f dB, which is in the result and its uncertainty; set remove = "echo-fit" or "gate" under [reflections]`, worstDB)}
+	case removal == config.RemoveAbsorber && worstDB > 1:
+		return []string{fmt.Sprintf("less its blocked sweep, S21 is still up to %.1f dB from the fitted direct ray; check that the absorber hides the antennas from each other, and that nothing moved", worstDB)}
+	}
+	return nil
+}
+
+// checkSweep refuses a grid on which the job's removal cannot work, and advises on one that barely serves.
+func checkSweep(s setting, gridHz []float64, source string) (advice []string, err error) {
+	if !needsPulse(s.Job) {
+		return nil, nil
+	}
+	refuse := func(format string, args ...any) ([]string, error) {
+		return nil, s.Errorf("reflections.remove", format, args...)
+	}
+	if len(gridHz) < room.FewestPoints {
+		return refuse("%s has %s, and remove = %q needs %d or more; sweep more points", source, analysis.Points(gridHz), s.Removal(), room.FewestPoints)
+	}
+	if at := room.UnevenAt(gridHz); at >= 0 && s.Removal() == config.RemoveGate {
+		return refuse(`the gate needs even steps, but %s leaves them at %s; use a linear sweep, or remove = "echo-fit"`, source, analysis.Hz(gridHz[at]))
+	}
+	// Walls some metres off add about this much path.
+	const roomPathM = 10
+	spanHz, stepHz, firstS := spanOf(gridHz), stepOf(gridHz), s.firstEchoS()
+	echo := "the floor's echo"
+	if !s.hasFloor() {
+		echo = "an echo"
+	}
+	narrow := fmt.Sprintf("%s spans %s of usable signal, too little to resolve %s at %s; sweep %s or more, raise the antennas, or move them closer",
+		source, roughHz(spanHz), echo, nanoseconds(firstS), roughHz(2/firstS))
+	finerHz := min(gain.SpeedOfLight/(2*roomPathM), 1/(8*firstS))
+	coarse := fmt.Sprintf("%s has steps of %s, so echoes with over %.2g m of extra path alias; use steps of %s or less",
+		source, roughHz(stepHz), gain.SpeedOfLight/stepHz, roughHz(finerHz))
+	switch {
+	case spanHz*firstS < 1 && s.hasFloor():
+		return refuse("%s", narrow)
+	case stepHz*firstS > 0.25:
+		return refuse("%s", coarse)
+	}
+	if spanHz*firstS < 1.9 {
+		advice = append(advice, narrow)
+	}
+	if gain.SpeedOfLight/stepHz < roomPathM {
+		advice = append(advice, coarse)
+	}
+	return advice, nil
+}
+
+// nearField warns about each of the named antennas whose size puts the distance under 2D²/λ.
+func nearField(job *config.Job, names []string, gridHz []float64, distanceM float64) []string {
 	var found []string
-	for _, a := range job.Antennas {
-		needs := func(i int) float64 { return gain.FarFieldDistance(float64(a.Size), gridHz[i]) }
+	for _, name := range names {
+		needs := func(i int) float64 { return gain.FarFieldDistance(float64(job.Antenna(name).Size), gridHz[i]) }
 		if where := analysis.Where(gridHz, func(i int) bool { return needs(i) > distanceM }); where != "" {
 			found = append(found, fmt.Sprintf("%s is in the near field of %s %s, so its gain reads low; 2D²/λ needs %s: move apart, or use [extrapolation]",
-				analysis.Metres(distanceM), a.Name, where, analysis.Metres(math.Ceil(needs(len(gridHz)-1)*100)/100)))
+				analysis.Metres(distanceM), name, where, analysis.Metres(math.Ceil(needs(len(gridHz)-1)*100)/100)))
 		}
 	}
 	return found
 }
 
 func metalGround(job *config.Job) []string {
-	if !job.Geometry.Metal() {
+	if !job.Geometry.Metal() || job.Removal() != config.RemoveNone {
 		return nil
 	}
-	return []string{`the ground is metal, and its reflection is left in the result; remove it, or use method = "standard-site"`}
+	return []string{`the ground is metal, and its reflection is left in the result; remove it under [reflections], or use method = "standard-site"`}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"antcal/config"
+	"antcal/model/internal/analysis"
 	"antcal/model/internal/plan"
 )
 
@@ -13,25 +14,38 @@ const maxAntennas = 24
 
 // toMeasure lists the mountings of a measured job, repeats included.
 func toMeasure(job *config.Job) ([]Key, error) {
-	var once []Key
-	for _, p := range job.Pairs {
-		if key := (Key{Tx: p.Tx, Rx: p.Rx}); !slices.Contains(once, key) {
-			once = append(once, key)
-		}
+	if len(job.Bands) > 0 {
+		return Tour(job, job.Bands)
 	}
-	if len(once) == 0 {
-		var names []string
+	once, err := pairsOf(job, nil)
+	return repeated(job, once), err
+}
+
+// pairsOf returns the pairs to be measured among some antennas, or among all if none are named.
+func pairsOf(job *config.Job, names []string) (keys []Key, err error) {
+	if len(names) == 0 {
 		for _, a := range job.Antennas {
 			names = append(names, a.Name)
 		}
-		var err error
-		if once, err = Choose(job, names); err != nil {
-			return nil, err
+	}
+	for _, p := range job.Pairs {
+		if key := (Key{Tx: p.Tx, Rx: p.Rx}); !slices.Contains(keys, key) && slices.Contains(names, p.Tx) && slices.Contains(names, p.Rx) {
+			keys = append(keys, key)
 		}
 	}
-	if _, err := newSystem(job, once, false); err != nil {
-		return nil, err
+	switch {
+	case len(job.Pairs) == 0:
+		if keys, err = Choose(job, names); err != nil {
+			return nil, err
+		}
+	case len(keys) == 0:
+		return nil, job.Errorf("pair", "no [[pair]] is made of %s; add their pairs", analysis.List(names))
 	}
+	_, err = newSystem(job, keys, false)
+	return keys, err
+}
+
+func repeated(job *config.Job, once []Key) []Key {
 	var all []Key
 	for repeat := range job.Repeats {
 		for _, key := range once {
@@ -39,7 +53,7 @@ func toMeasure(job *config.Job) ([]Key, error) {
 			all = append(all, key)
 		}
 	}
-	return all, nil
+	return all
 }
 
 // Choose returns the pairs that the job's solver needs of these antennas, so

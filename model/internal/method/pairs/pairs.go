@@ -142,6 +142,12 @@ func requireNames(job *config.Job) error {
 // checkReference refuses, before anything is measured, a reference that cannot serve the band.
 func checkReference(in analysis.Input) error {
 	band := in.Job.Frequency
+	if bands := in.Job.Bands; len(bands) > 0 {
+		band = bands[0].Frequency
+		for _, b := range bands {
+			band.Start, band.Stop = min(band.Start, b.Start), max(band.Stop, b.Stop)
+		}
+	}
 	if in.Job.Reference == nil || in.Files == nil || band.Start == 0 || band.Stop == 0 {
 		return nil
 	}

@@ -1,6 +1,7 @@
 package pairs
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -24,30 +25,60 @@ func solve(in analysis.Input, found Findings) (*result.Result, error) {
 		r.Warnings = append(r.Warnings, "no pair is complete yet, so there is no result")
 		return r, nil
 	}
-	var err error
-	r.Curves, err = solveBand(in, found.Couplings, r)
-	return r, err
+	var pieces []piece
+	var products []result.Curve
+	for _, couplings := range byBand(found.Couplings) {
+		solved, open, err := solveBand(in, couplings, r)
+		if err != nil {
+			return nil, err
+		}
+		pieces, products = append(pieces, solved...), append(products, open...)
+	}
+	if r.Curves = join(in, pieces, r); r.Curves == nil {
+		r.Curves = products
+		r.Warnings = append(r.Warnings, "the pairs measured so far fix no antenna's gain, so only their products are given")
+	}
+	return r, nil
 }
 
-// solveBand splits couplings that must share one grid. It adds its warnings and facts to notes.
-func solveBand(in analysis.Input, couplings []Coupling, notes *result.Result) ([]result.Curve, error) {
+// byBand sorts couplings into their bands, from the lowest frequency up.
+func byBand(couplings []Coupling) [][]Coupling {
+	var bands [][]Coupling
+	for _, c := range couplings {
+		at := slices.IndexFunc(bands, func(band []Coupling) bool { return band[0].Band == c.Band })
+		if at < 0 {
+			at, bands = len(bands), append(bands, nil)
+		}
+		bands[at] = append(bands[at], c)
+	}
+	slices.SortStableFunc(bands, func(a, b []Coupling) int { return cmp.Compare(a[0].FrequencyHz[0], b[0].FrequencyHz[0]) })
+	return bands
+}
+
+// solveBand splits couplings that must share one grid, or returns their products if they fix no
+// antenna yet. It adds its warnings and facts to notes.
+func solveBand(in analysis.Input, couplings []Coupling, notes *result.Result) (pieces []piece, open []result.Curve, err error) {
 	grid := couplings[0].FrequencyHz
 	for _, c := range couplings[1:] {
 		if err := analysis.RequireSameGrid(couplings[0].Source, grid, c.Source, c.FrequencyHz); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
 	couplings = averageRepeats(couplings)
 	s, err := newSystem(in.Job, curve.Map(couplings, func(c Coupling) Key { return c.Key }), in.Partial)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	var known analysis.Known
 	if in.Job.Method == config.ReferenceAntenna {
 		if known, err = reference(in, grid); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		notes.Warnings = append(notes.Warnings, known.Warnings...)
+		for _, warning := range known.Warnings {
+			if !slices.Contains(notes.Warnings, warning) {
+				notes.Warnings = append(notes.Warnings, warning)
+			}
+		}
 	}
 	lossDB := -10 * math.Log10(in.Job.Geometry.PolarizationLossFactor)
 	products := curve.Map(couplings, func(c Coupling) []float64 {
@@ -58,9 +89,8 @@ func solveBand(in analysis.Input, couplings []Coupling, notes *result.Result) ([
 	closureDB := s.Closure(residuals)
 	pairTerms, err := termsOfPairs(in.Job, couplings, closureDB, s.Spare())
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	var curves []result.Curve
 	for _, name := range s.names {
 		a := s.unknown[name]
 		if gains[a] == nil {
@@ -72,21 +102,20 @@ func solveBand(in analysis.Input, couplings []Coupling, notes *result.Result) ([
 				terms = append(terms, analysis.Weigh(weight, pairTerms[p]...)...)
 			}
 		}
-		c := analysis.GainCurve(in.Job, name, grid, gains[a], phases[a], terms)
-		c.Add(result.MatchedGain, matchedGain(name, gains[a], couplings))
-		c.Add(closure, closureDB)
-		curves = append(curves, c)
+		pieces = append(pieces, piece{
+			antenna: name, band: couplings[0].Band, gridHz: grid, terms: terms,
+			gainDBi: gains[a], phaseRad: phases[a], matchedDBi: matchedGain(name, gains[a], couplings), closureDB: closureDB,
+		})
 	}
 	if closureDB != nil {
 		reportClosure(couplings, residuals, notes)
 	}
-	if curves == nil {
-		notes.Warnings = append(notes.Warnings, "the pairs measured so far fix no antenna's gain, so only their products are given")
+	if pieces == nil {
 		for p, c := range couplings {
-			curves = append(curves, result.Curve{Antenna: c.Tx + " + " + c.Rx, FrequencyHz: grid, Columns: []result.Column{{Quantity: product, Values: products[p]}}})
+			open = append(open, result.Curve{Antenna: c.Tx + " + " + c.Rx, FrequencyHz: grid, Columns: []result.Column{{Quantity: product, Values: products[p]}}})
 		}
 	}
-	return curves, nil
+	return pieces, open, nil
 }
 
 // steepestPhaseStep leaves a margin below the half turn at which unwrapping fails.
@@ -160,7 +189,11 @@ func reportClosure(couplings []Coupling, residuals [][]float64, notes *result.Re
 		worstDB = max(worstDB, pairDB)
 	}
 	notes.Tables = append(notes.Tables, table)
-	notes.Facts = append(notes.Facts, view.Fact{Name: "closure", Value: fmt.Sprintf("%.3f dB", worstDB)})
+	name := "closure"
+	if band := couplings[0].Band; band > 0 {
+		name += fmt.Sprintf(", band %d", band+1)
+	}
+	notes.Facts = append(notes.Facts, view.Fact{Name: name, Value: fmt.Sprintf("%.3f dB", worstDB)})
 	if worstDB > poorClosureDB {
 		notes.Warnings = append(notes.Warnings, fmt.Sprintf(
 			"the spare pairs disagree by up to %.2f dB; look at the closure table, check the alignment and the connectors, and retake the worst pair", worstDB))

@@ -76,12 +76,12 @@ func (s *search) outcome(t *track, trace Trace) Fit {
 	n := len(trace.S21)
 	fit := Fit{Trace: trace, Smooth: make([]complex128, n), Direct: make([]complex128, n)}
 	for r, delayS := range s.delaysS {
-		fit.Echoes = append(fit.Echoes, Echo{DelayS: delayS, Floor: r < s.fixed, Sure: r >= s.fixed || s.score(r) > s.significant(), Share: make([]complex128, n)})
+		fit.Echoes = append(fit.Echoes, Echo{DelayS: delayS, Floor: r < s.fixed, Sure: r >= s.fixed || s.score(r) > s.significant(), Share: carrier(make([]complex128, n), trace.FrequencyHz, delayS)})
 	}
 	for i, f := range trace.FrequencyHz {
 		polynomials, factor := t.polynomialsAt(f), complex(1, 0)
 		for r, e := range fit.Echoes {
-			e.Share[i] = t.rays[r].amplitude.at(&polynomials) * delayed(f, e.DelayS)
+			e.Share[i] *= t.rays[r].amplitude.at(&polynomials)
 			factor += e.Share[i]
 		}
 		fit.Direct[i] = trace.S21[i] / factor
@@ -111,11 +111,12 @@ func onto(allHz, fittedHz, values []float64) []float64 {
 
 // doubtDB carries the covariance of the echoes' amplitudes to each point. It changes slowly, so neighbours share a value.
 func (t *track) doubtDB() []float64 {
-	// The covariance takes the delays, the weights and the spline's freedom as known, and the misfit as
-	// white. In closed-form rooms, that made it too small by about this factor in amplitude.
-	const allowance = 1.5
+	// The covariance takes the delays, the weights and the spline's freedom as known.
+	// In closed-form rooms, that makes the errors about this much larger than it says.
+	const unknowns = 1.5
+	allowance := unknowns * math.Sqrt(t.redundancy())
 	doubt, factors := make([]float64, len(t.s21)), make([]complex128, len(t.inverse))
-	stride := len(doubt)/150 + 1
+	stride := len(doubt)/100 + 1
 	var variance float64
 	for i := range doubt {
 		if i%stride == 0 {
@@ -124,9 +125,25 @@ func (t *track) doubtDB() []float64 {
 			}
 			variance = t.inverse.variance(factors)
 		}
-		doubt[i] = allowance * levelDB(variance / max(power(1+t.echoes[i]), 1e-2))
+		doubt[i] = allowance * levelDB(variance/max(power(1+t.echoes[i]), 1e-2))
 	}
 	return doubt
+}
+
+// redundancy returns how many points make one independent one. It is 1 for noise,
+// and more where faint echoes leave a residual that is smooth from point to point.
+func (t *track) redundancy() float64 {
+	block := max(len(t.residual)/len(t.smooth.roughness), 2)
+	var blocks, points float64
+	for part := 0; part+block <= len(t.residual); part += block {
+		var sum complex128
+		for i := part; i < part+block; i++ {
+			white := scale(t.residual[i], math.Sqrt(t.weights[i]))
+			sum, points = sum+white, points+power(white)
+		}
+		blocks += power(sum)
+	}
+	return max(blocks/(points+1e-12), 1)
 }
 
 // Level returns an echo's rms amplitude against the direct ray, at some rows of its trace.

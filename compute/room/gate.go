@@ -67,7 +67,7 @@ type Gating struct {
 // filtered as in the paper, then divided by a flat response so filtered.
 func NewGating(fit Fit) *Gating {
 	n := len(fit.S21)
-	size := powerOfTwo(2 * float64(n))
+	size := powerOfTwo(1.5 * float64(n))
 	g := &Gating{
 		fit: fit, transform: fourier.NewCmplxFFT(size), periodS: float64(n-1) / fit.spanHz(),
 		rest: make([]complex128, size), unit: make([]complex128, size),

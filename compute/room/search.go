@@ -41,7 +41,7 @@ func newSearch(traces []Trace, prior Prior) *search {
 	for _, t := range s.tracks {
 		s.periodS = min(s.periodS, float64(len(t.s21)-1)/(t.frequencyHz[len(t.s21)-1]-t.frequencyHz[0]))
 	}
-	s.binS = s.periodS / float64(powerOfTwo(3*s.periodS*s.spanHz))
+	s.binS = s.periodS / float64(powerOfTwo(1.75*s.periodS*s.spanHz))
 	if prior.FloorS > 0 {
 		s.fixed = 1
 		s.add(prior.FloorS, prior.FloorLevel)
@@ -54,11 +54,20 @@ func powerOfTwo(atLeast float64) int { return 1 << int(math.Ceil(math.Log2(max(a
 // each works on every pair at once. No pair's work depends on another's, so the outcome is the same on any machine.
 func (s *search) each(work func(pair int)) {
 	var group sync.WaitGroup
-	for p := 1; p < len(s.tracks); p++ {
-		group.Go(func() { work(p) })
+	// A crash is handed to the caller, who may have a run to protect.
+	crashes := make([]any, len(s.tracks))
+	for p := range s.tracks {
+		group.Go(func() {
+			defer func() { crashes[p] = recover() }()
+			work(p)
+		})
 	}
-	work(0)
 	group.Wait()
+	for _, crash := range crashes {
+		if crash != nil {
+			panic(crash)
+		}
+	}
 }
 
 func (s *search) add(delayS, level float64) {
@@ -126,8 +135,10 @@ func (s *search) leads(pair int) []lead {
 	t, bins := s.tracks[pair], int(math.Round(s.periodS/s.binS))
 	if s.transforms[pair] == nil {
 		s.transforms[pair] = fourier.NewCmplxFFT(bins)
+		t.spectrum, t.leads = make([]complex128, bins), make([]lead, bins)
 	}
-	spectrum := make([]complex128, bins)
+	spectrum, leads := t.spectrum, t.leads
+	clear(spectrum)
 	var variance, total float64
 	for i, f := range t.frequencyHz {
 		// An uneven grid is spread on the even one.
@@ -140,7 +151,6 @@ func (s *search) leads(pair int) []lead {
 	}
 	s.transforms[pair].Sequence(spectrum, spectrum)
 	misfit := max(variance/float64(len(t.s21)), 1)
-	leads := make([]lead, bins)
 	for k, value := range spectrum {
 		delayS, visible := float64(k)*s.binS, total
 		if folded := min(delayS, s.periodS-delayS); folded*t.smooth.knotHz < 0.5 {

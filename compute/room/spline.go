@@ -175,3 +175,22 @@ func delayed(frequencyHz, delayS float64) complex128 {
 	sin, cos := math.Sincos(-2 * math.Pi * frequencyHz * delayS)
 	return complex(cos, sin)
 }
+
+// carrier fills values with exp(−jωτ) at each frequency. While the step stays the same, one rotation serves.
+func carrier(values []complex128, gridHz []float64, delayS float64) []complex128 {
+	const tolerance = 1e-6 // of a turn
+	var reachedHz, stepHz float64
+	var turn complex128
+	for i, f := range gridHz {
+		if reachedHz += stepHz; i > 1 && math.Abs((f-reachedHz)*delayS) < tolerance {
+			values[i] = values[i-1] * turn
+			continue
+		}
+		values[i], reachedHz = delayed(f, delayS), f
+		if i > 0 {
+			stepHz, turn = f-gridHz[i-1], values[i]*complex(real(values[i-1]), -imag(values[i-1]))
+			turn = scale(turn, 1/math.Sqrt(power(turn)))
+		}
+	}
+	return values
+}

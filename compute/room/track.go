@@ -81,8 +81,10 @@ type track struct {
 	// echoes is Σ rays, clean the logarithm of S21 without them, and residual what the spline leaves of that.
 	echoes, clean, residual []complex128
 	weights                 []float64
-	// columns is the space for the echoes' columns.
-	columns []complex128
+	// The rest is working space, kept from step to step.
+	columns, slope, target, spectrum []complex128
+	moments                          []float64
+	leads                            []lead
 }
 
 func newTrack(trace Trace, cutoffS float64) *track {
@@ -100,6 +102,7 @@ func newTrack(trace Trace, cutoffS float64) *track {
 		t.polynomials[i], t.places[i] = t.polynomialsAt(f), t.smooth.place(f)
 	}
 	t.echoes, t.clean, t.residual = make([]complex128, n), make([]complex128, n), make([]complex128, n)
+	t.slope, t.target, t.moments = make([]complex128, n), make([]complex128, n), make([]float64, len(chebyshev{})*n)
 	t.takeLogarithm()
 	// Until they are found, the echoes count as noise.
 	const unexplained = 0.05 * 0.05
@@ -123,7 +126,10 @@ func bulkDelay(trace Trace) (delayS float64) {
 	for i := 1; i < len(f); i++ {
 		closestHz = min(closestHz, f[i]-f[i-1])
 	}
-	for _, widestHz := range []float64{1.5 * closestHz, math.Inf(1)} {
+	for pass, widestHz := range []float64{1.5 * closestHz, math.Inf(1)} {
+		if pass > 0 && UnevenAt(f) < 0 {
+			break
+		}
 		var turn complex128
 		var stepHz, weight float64
 		for i := 1; i < len(f); i++ {
@@ -163,10 +169,10 @@ func (t *track) takeLogarithm() {
 
 // step takes one Gauss-Newton step for the echoes' amplitudes and the spline together.
 func (t *track) step(delaysS []float64) {
-	n, knots, unknowns := len(t.s21), len(t.smooth.coefficients), terms*len(t.rays)
+	knots, unknowns := len(t.smooth.coefficients), terms*len(t.rays)
 	t.smooth.factorize(t.places, t.weights)
 	// About the present echoes E₀, log(1+E) is log(1+E₀) + (E − E₀)/(1+E₀).
-	slope, target := make([]complex128, n), make([]complex128, n)
+	slope, target := t.slope, t.target
 	if need := (unknowns + 1) * knots; cap(t.columns) < need {
 		t.columns = make([]complex128, need, 2*need)
 	} else {
@@ -214,9 +220,7 @@ func (t *track) tune(r *ray, delayS float64) {
 		return
 	}
 	r.carrierS = delayS
-	for i, f := range t.frequencyHz {
-		r.carrier[i] = delayed(f, delayS)
-	}
+	carrier(r.carrier, t.frequencyHz, delayS)
 }
 
 // project adds one echo's columns, as the spline's basis sees them, and their products with the target.
@@ -239,13 +243,13 @@ func (t *track) project(carrier, slope, target, columns, right []complex128) {
 // gram returns the products of the echoes' columns. As Tm·Tn = (T(m+n) + T|m−n|)/2, two echoes need only a few sums.
 func (t *track) gram(slope []complex128) hermitian {
 	h, n := newHermitian(terms*len(t.rays)), len(slope)
-	weighted := make([]float64, len(chebyshev{})*n)
+	weighted := t.moments
 	for i, s := range slope {
 		for m, polynomial := range &t.polynomials[i] {
 			weighted[m*n+i] = t.weights[i] * power(s) * polynomial
 		}
 	}
-	beat := make([]complex128, n)
+	beat := t.target // which the step has done with
 	for a := range t.rays {
 		for b := range a + 1 {
 			for i, c := range t.rays[a].carrier {
@@ -305,7 +309,13 @@ func (t *track) residualVariance() []float64 {
 func (t *track) learn() {
 	t.smooth.adapt()
 	variances, noise := t.residualVariance(), scatter(t.residual)
-	usual := slices.Sorted(slices.Values(variances))[len(variances)/2]
+	// The variances change slowly, so every fourth serves for their median.
+	sample := make([]float64, len(variances)/4)
+	for i := range sample {
+		sample[i] = variances[4*i]
+	}
+	slices.Sort(sample)
+	usual := sample[len(sample)/2]
 	for i, variance := range variances {
 		// A misfit in one place is not noise but a resonance, which the spline must learn to follow.
 		t.weights[i] = 1 / (min(variance, usual+noise[i]) + leastVariance)

@@ -36,7 +36,9 @@ func warnings(in analysis.Input, all []*measured) []string {
 		add(m.advice...)
 		add(nearField(job, []string{m.Tx, m.Rx}, m.FrequencyHz, m.DistanceM)...)
 		add(floorNulls(m.setting, m.FrequencyHz[0], m.FrequencyHz[len(m.FrequencyHz)-1])...)
-		weak := func(i int) bool { return m.noiseDB == nil && m.levelDB[i] < weakLevelDB || m.noiseDB != nil && m.noiseDB[i] > weakNoiseDB }
+		weak := func(i int) bool {
+			return m.noiseDB == nil && m.levelDB[i] < weakLevelDB || m.noiseDB != nil && m.noiseDB[i] > weakNoiseDB
+		}
 		if where := analysis.Where(m.FrequencyHz, weak); where != "" {
 			add(fmt.Sprintf("%s: the signal is weak or noisy %s (down to %.0f dB); raise the power, narrow the bandwidth, or check the cables",
 				m.Title(), where, slices.Min(m.levelDB)))

@@ -119,11 +119,11 @@ func (s span) ticks(step, unitSize float64) []tick {
 // tickLabel shows just the digits that tell one tick from the next.
 func tickLabel(value, step, largest float64) string {
 	lastDigit := int(math.Floor(math.Log10(step) + 1e-9))
-	if largest >= 0.01 && largest < 1e6 || value == 0 {
-		if value == 0 && (largest < 0.01 || largest >= 1e6) {
-			return "0"
-		}
+	if (largest >= 0.01 || lastDigit >= -3) && largest < 1e6 {
 		return look.Number(value, max(-lastDigit, 0))
+	}
+	if value == 0 {
+		return "0"
 	}
 	exponent := int(math.Floor(math.Log10(largest) + 1e-9))
 	mantissa := strconv.FormatFloat(value/math.Pow10(exponent), 'f', max(exponent-lastDigit, 0), 64)

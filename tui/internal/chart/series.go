@@ -12,8 +12,10 @@ import (
 type trace struct {
 	view.Series
 	pen pen
-	// marker tells curves apart without colour. It is zero where there is only one.
+	// marker tells curves apart without colour. It is zero for the only one of its style.
 	marker rune
+	// symbol stands for each point of a series that has few.
+	symbol rune
 }
 
 // Marker returns the painted symbol of a chart's i-th curve.
@@ -29,12 +31,11 @@ func isCurve(s view.Series) bool { return s.Style != view.Faint && s.Style != vi
 // tracesOf gives each series its pen. A limit named as a curve is, or not at
 // all, belongs to the curve before it and shares its ink.
 func tracesOf(t look.Theme, series []view.Series) []trace {
-	curves := 0
+	count := map[view.Style]int{}
 	for _, s := range series {
-		if isCurve(s) {
-			curves++
-		}
+		count[s.Style]++
 	}
+	curves := count[view.Line] + count[view.Points]
 	traces := make([]trace, len(series))
 	next, owner := 0, trace{}
 	for i, s := range series {
@@ -54,11 +55,12 @@ func tracesOf(t look.Theme, series []view.Series) []trace {
 			}
 		default:
 			tr.pen = pen{ink: look.Series(next), layer: layerCurve}
+			tr.symbol = marker(t, next)
 			if s.Style == view.Points {
-				tr.pen.ascii = marker(t, next)
+				tr.pen.ascii = tr.symbol
 			}
-			if curves > 1 {
-				tr.marker = marker(t, next)
+			if count[s.Style] > 1 {
+				tr.marker = tr.symbol
 			}
 			next, owner = next+1, tr
 		}
@@ -99,10 +101,6 @@ func (g *grid) plot(traces []trace, project func(x, y float64) point) {
 
 // markCurve sets a curve's symbol on every point, or on a few that start at phase.
 func (g *grid) markCurve(tr trace, points []point, all bool, phase float64) {
-	symbol := tr.marker
-	if symbol == 0 {
-		symbol = marker(g.theme, 0)
-	}
 	if !all && len(points) > 0 {
 		count := max(g.width/30, 2)
 		chosen := make([]point, count)
@@ -113,7 +111,7 @@ func (g *grid) markCurve(tr trace, points []point, all bool, phase float64) {
 	}
 	for _, p := range points {
 		d := p.rounded()
-		g.put(d.X/dotsAcross, d.Y/dotsDown, symbol, tr.pen.ink, layerLabel)
+		g.put(d.X/dotsAcross, d.Y/dotsDown, tr.symbol, tr.pen.ink, layerLabel)
 	}
 }
 
@@ -130,7 +128,7 @@ func legendEntries(t look.Theme, traces []trace) []string {
 		case tr.marker != 0:
 			sample = string(tr.marker)
 		case tr.Style == view.Points:
-			sample = string(marker(t, 0))
+			sample = string(tr.symbol)
 		case tr.Style == view.Faint:
 			sample = t.Either("⠒", ":")
 		case tr.Style == view.Limit:

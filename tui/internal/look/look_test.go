@@ -102,6 +102,7 @@ func TestWithoutColourTheChoiceStillStandsOut(t *testing.T) {
 func TestFiguresAreWordedWithoutSurprises(t *testing.T) {
 	for _, c := range [][2]string{
 		{Frequency(6e9), "6.000 GHz"}, {Frequency(433.92125e6), "433.92125 MHz"},
+		{Uncertainty(0.1146, 2), "0.12"}, {Uncertainty(0.07, 2), "0.07"}, {Uncertainty(0.0004, 2), "0.01"},
 		{Number(-0.001, 2), "0.00"}, {Number(math.NaN(), 2), "–"}, {Clock(3725e9), "1:02:05"},
 		{Theme{}.Verdict(view.Verdict{Margin: -0.001, Unit: "dB"}, 22)[3], "FAIL, margin  -0.00 dB"},
 	} {

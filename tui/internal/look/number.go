@@ -50,6 +50,12 @@ func Number(value float64, decimals int) string {
 	return text
 }
 
+// Uncertainty is Number rounded up, since an uncertainty must never be understated.
+func Uncertainty(value float64, decimals int) string {
+	scale := math.Pow10(decimals)
+	return Number(math.Ceil(value*scale-1e-6)/scale, decimals)
+}
+
 // Clock words a duration as minutes and seconds, with hours if there are any.
 func Clock(d time.Duration) string {
 	seconds := int(max(d, 0).Round(time.Second).Seconds())

@@ -50,7 +50,7 @@ func (b *budget) View(t look.Theme, width, height int) []string {
 	var charts ui.Charts
 	if spare := height - len(p.Body) - 2; spare >= 9 && len(curve.FrequencyHz) > 1 {
 		charts.Set([]view.Chart{{
-			Title: "Expanded uncertainty", X: view.Axis{Unit: view.Hertz}, Y: view.Axis{Unit: "dB"},
+			Title: "Expanded uncertainty", X: view.Axis{Unit: view.Hertz}, Y: view.Axis{Label: ui.UncertaintyLabel, Unit: "dB"},
 			Series: []view.Series{{X: curve.FrequencyHz, Y: curve.Budget.ExpandedDB}},
 		}})
 		return append(b.scroll.Pane(t, p, width, height-spare), charts.Pane(t, hz, width, spare)...)
@@ -80,13 +80,13 @@ func budgetLines(t look.Theme, b *result.Budget, at, width int) []string {
 		}
 	}
 	facts := []view.Fact{
-		{Name: "combined standard uncertainty", Value: look.Number(combined, 3) + " dB"},
+		{Name: "combined standard uncertainty", Value: look.Uncertainty(combined, 3) + " dB"},
 		{Name: "effective degrees of freedom", Value: dofText(valueAt(b.Dof, at))},
 		{Name: "coverage factor", Value: look.Number(valueAt(b.Coverage, at), 2)},
-		{Name: "expanded uncertainty, about 95 %", Value: look.Number(valueAt(b.ExpandedDB, at), 3) + " dB"},
+		{Name: "expanded uncertainty, about 95 %", Value: look.Uncertainty(valueAt(b.ExpandedDB, at), 3) + " dB"},
 	}
 	if b.MonteCarloDB != nil {
-		facts = append(facts, view.Fact{Name: "Monte Carlo check, 95 %", Value: look.Number(valueAt(b.MonteCarloDB, at), 3) + " dB"})
+		facts = append(facts, view.Fact{Name: "Monte Carlo check, 95 %", Value: look.Uncertainty(valueAt(b.MonteCarloDB, at), 3) + " dB"})
 	}
 	var missing []string
 	if len(b.Undeclared) > 0 {

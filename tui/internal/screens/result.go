@@ -67,6 +67,9 @@ func uncertaintyOf(c *result.Curve, q result.Quantity) []float64 {
 // columnChart draws one quantity of all antennas, with the chosen one's uncertainty as a band.
 func (s *session) columnChart(q result.Quantity) view.Chart {
 	c := view.Chart{Title: q.Label, X: view.Axis{Unit: view.Hertz}, Y: view.Axis{Unit: q.Unit}}
+	if q == result.Uncertainty {
+		c.Y.Label = ui.UncertaintyLabel
+	}
 	for i := range s.result.Curves {
 		curve := &s.result.Curves[i]
 		values := curve.Values(q)
@@ -114,7 +117,7 @@ func (s *session) resultSide(t look.Theme, width, height int) []string {
 	inner, _ := look.Inside(width, height)
 	if s.onColumn() {
 		figures := look.Paragraphs(s.readOut(t, s.column(), inner), t.Figures(nil, s.result.Facts, inner))
-		return side{"At " + look.Frequency(s.cursorHz()), s.verdict(), figures, s.warnings(), nil}.pane(t, width, height)
+		return s.side("At "+look.Frequency(s.cursorHz()), figures).pane(t, width, height)
 	}
 	figures := t.Figures(s.page.Tables, s.page.Facts, inner)
 	if c := s.curve(); c != nil && len(c.Columns) > 0 && ui.At(c.FrequencyHz, s.cursorHz()) >= 0 {
@@ -122,7 +125,7 @@ func (s *session) resultSide(t look.Theme, width, height int) []string {
 	} else if s.result != nil && c == nil {
 		figures = look.Paragraphs(figures, t.Figures(s.result.Tables, s.result.Facts, inner))
 	}
-	return side{"Fit", s.verdict(), figures, s.warnings(), s.page.Controls}.pane(t, width, height)
+	return s.side("Fit", figures).pane(t, width, height)
 }
 
 // readOut lists a quantity at the cursor for each antenna.
@@ -132,9 +135,9 @@ func (s *session) readOut(t look.Theme, q result.Quantity, width int) []string {
 	for i := range s.result.Curves {
 		curve := &s.result.Curves[i]
 		at := ui.At(curve.FrequencyHz, s.cursorHz())
-		value := t.Paint(look.Strong, look.Number(valueAt(curve.Values(q), at), 2))
+		value := t.Paint(look.Strong, valueText(q, valueAt(curve.Values(q), at)))
 		if u := valueAt(uncertaintyOf(curve, q), at); isNumber(u) {
-			value += t.Clean(" ±" + uncertaintyText(u))
+			value += t.Clean(" ±" + look.Uncertainty(u, 2))
 		}
 		name := chart.Marker(t, i) + " " + t.Clean(curve.Antenna)
 		if look.Width(name+value) >= width {
@@ -145,12 +148,12 @@ func (s *session) readOut(t look.Theme, q result.Quantity, width int) []string {
 	return lines
 }
 
-// uncertaintyText never shows a small uncertainty as none.
-func uncertaintyText(u float64) string {
-	if u > 0 && u < 0.01 {
-		return look.Number(max(u, 0.001), 3)
+// valueText words a value of a quantity.
+func valueText(q result.Quantity, value float64) string {
+	if q == result.Uncertainty {
+		return look.Uncertainty(value, 2)
 	}
-	return look.Number(u, 2)
+	return look.Number(value, 2)
 }
 
 // valueAt is NaN where values has none.

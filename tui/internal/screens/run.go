@@ -16,10 +16,10 @@ import (
 func (s *session) runView(t look.Theme, banner []string, width, height int) []string {
 	top := 2 + max(2, min(len(s.status.Instruments), height/4), min(len(s.status.Mountings)+1, (height-16)/4))
 	instruments := s.instrumentLines(t, width*3/5-4)
-	left := width / 2
 	for _, line := range instruments {
-		left = max(left, look.Width(line)+4)
+		s.instrumentsWidth = max(s.instrumentsWidth, look.Width(line)+4)
 	}
+	left := max(width/2, min(s.instrumentsWidth, width*3/5))
 	lines := look.Beside(
 		t.Pane(look.Pane{Title: "Instruments", Body: instruments}, left, top),
 		t.Pane(s.progressPane(t, width-left-4, top-2), width-left, top))
@@ -40,9 +40,14 @@ func (s *session) runSide(t look.Theme, width, height int) []string {
 		lines := logLines(t, s.history[max(len(s.history)-rows, 0):], inner)
 		log = t.Pane(look.Pane{Title: "Log", Body: lines[max(len(lines)-rows, 0):]}, width, rows+2)
 	}
-	p := side{"Fit", s.verdict(), t.Figures(s.page.Tables, s.page.Facts, inner), s.warnings(), s.page.Controls}
+	p := s.side("Fit", t.Figures(s.page.Tables, s.page.Facts, inner))
 	if s.onPreview() {
-		p.title, p.figures, p.controls = "Alignment", s.previewFigures(t, inner), nil
+		// The last pair's fit stays in view, since this is the moment to retake a bad one.
+		p.title, p.controls = "Alignment", nil
+		if s.status.Done == 0 {
+			p.figures = nil
+		}
+		p.after, p.figures = section(t, "Measured before", p.figures), s.previewFigures(t, inner)
 	}
 	return append(p.pane(t, width, height-len(log)), log...)
 }

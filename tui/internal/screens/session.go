@@ -45,6 +45,8 @@ type session struct {
 	columns []result.Quantity
 	// bestPreviewDB is the highest mean level seen at this prompt, for aligning the antennas.
 	bestPreviewDB float64
+	// instrumentsWidth only grows, so that the panes stand still while an axis starts and stops.
+	instrumentsWidth int
 }
 
 func newSession(app *ui.App, src source, owned bool) *session {

@@ -12,10 +12,14 @@ func sideWidth(width int) int { return max(26, min(width*35/100, 28+(width-80)/4
 type side struct {
 	title   string
 	verdict *view.Verdict
-	// figures is painted.
-	figures  []string
-	warnings []string
-	controls []view.Control
+	// figures and after are painted. The warnings stand between them.
+	figures, after []string
+	warnings       []string
+	controls       []view.Control
+}
+
+func (s *session) side(title string, figures []string) side {
+	return side{title: title, verdict: s.verdict(), figures: figures, warnings: s.warnings(), controls: s.page.Controls}
 }
 
 // pane sets the figures between the verdict and the warnings. If they overflow,
@@ -26,7 +30,7 @@ func (s side) pane(t look.Theme, width, height int) []string {
 	if s.verdict != nil {
 		p.Body = t.Verdict(*s.verdict, inner)
 	}
-	p.Body = look.Paragraphs(p.Body, s.figures, t.Warnings(s.warnings, inner))
+	p.Body = look.Paragraphs(p.Body, s.figures, t.Warnings(s.warnings, inner), s.after)
 	switch keys := controlHints(t, s.controls, inner); {
 	case len(p.Body) > rows && len(s.warnings) > 0:
 		p.Foot = "! " + look.Count(len(s.warnings), "warning") + ": press f"

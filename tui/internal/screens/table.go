@@ -6,7 +6,6 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"antcal/model/result"
 	"antcal/tui/internal/look"
 	"antcal/tui/internal/ui"
 )
@@ -43,10 +42,7 @@ func (s *session) tablePane(t look.Theme, firstColumn, width, height int) []stri
 	for i := min(firstColumn, len(curve.Columns)); i < len(curve.Columns); i++ {
 		column := curve.Columns[i]
 		if !add(strings.TrimSpace(column.Label+" "+column.Unit), func(row int) string {
-			if column.Quantity == result.Uncertainty {
-				return uncertaintyText(valueAt(column.Values, row))
-			}
-			return look.Number(valueAt(column.Values, row), 2)
+			return valueText(column.Quantity, valueAt(column.Values, row))
 		}) {
 			p.Foot = look.Count(len(curve.Columns)-i, "more column") + " ›"
 			break

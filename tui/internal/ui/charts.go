@@ -77,23 +77,37 @@ func (c *Charts) Pane(t look.Theme, cursorHz float64, width, height int) []strin
 	return c.drawn
 }
 
-// readOut words the cursor's frequency and, in the legend's order, each curve's value there.
+// UncertaintyLabel names an axis whose values are read out rounded up, as are those of "U(A0)" and its like.
+const UncertaintyLabel = "U"
+
+// readOut words a frequency and, in the legend's order, each curve's value there.
+// The frequency is that of the point nearest to the cursor, since a chart may have a grid of its own.
 func readOut(t look.Theme, c view.Chart, cursorHz float64, width int) string {
 	if c.Kind != view.XY || c.X.Unit != view.Hertz || cursorHz <= 0 {
 		return ""
 	}
-	var values []string
-	for _, s := range c.Series {
-		if s.Style == view.Faint || s.Style == view.Limit {
-			continue
+	curves := slices.DeleteFunc(slices.Clone(c.Series), func(s view.Series) bool { return s.Style == view.Faint || s.Style == view.Limit })
+	var nearestHz []float64
+	for _, s := range curves {
+		if i := Nearest(s.X, cursorHz); i >= 0 {
+			nearestHz = append(nearestHz, s.X[i])
 		}
+	}
+	if i := Nearest(nearestHz, cursorHz); i >= 0 {
+		cursorHz = nearestHz[i]
+	}
+	var values []string
+	for _, s := range curves {
 		value := math.NaN()
 		if i := At(s.X, cursorHz); i >= 0 && i < len(s.Y) {
 			value = s.Y[i]
 		}
-		if size := math.Abs(value); size > 0 && size < 0.1 && !strings.HasPrefix(c.Y.Unit, "dB") {
+		switch size := math.Abs(value); {
+		case c.Y.Label == UncertaintyLabel || strings.HasPrefix(c.Y.Label, UncertaintyLabel+"("):
+			values = append(values, look.Uncertainty(value, 2))
+		case size > 0 && size < 0.1 && !strings.HasPrefix(c.Y.Unit, "dB"):
 			values = append(values, fmt.Sprintf("%.3g", value))
-		} else {
+		default:
 			values = append(values, look.Number(value, 2))
 		}
 	}

@@ -5,6 +5,7 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"fmt"
 	"io"
 	"math/rand/v2"
 	"os"
@@ -30,6 +31,17 @@ name = "b"
 [[antenna]]
 name = "c"
 `
+
+// scanJob moves the simulated rail to so many distances for each pair.
+func scanJob(distances int) string {
+	return strings.Replace(smallJob, "[geometry]\ndistance = \"3 m\"", fmt.Sprintf(`[extrapolation]
+model = "polynomial"
+order = 1
+start = "2 m"
+stop = "4 m"
+points = %d
+drift_check = false`, distances), 1)
+}
 
 // desk is a user's folder with job.toml in it, and live runs of its own.
 type desk struct {
@@ -135,14 +147,14 @@ func TestASignalOrAntcalStopEndsAPlainRunCleanly(t *testing.T) {
 
 func TestARunKilledAtAnyMomentResumesToTheSameResult(t *testing.T) {
 	const kills, fresh, again = 50, "run job.toml --bench sim:instant --yes --out r.antcal", "resume r.antcal --yes"
-	d := newDesk(t, killedJob)
+	d := newDesk(t, scanJob(4))
 	path := filepath.Join(d.dir, "r.antcal")
 	unbroken := d.startUntil(fresh, "r.antcal")
 	began := time.Now()
 	if err := unbroken.Wait(); err != nil {
 		t.Fatal(err)
 	}
-	span := time.Since(began) / 3
+	span := time.Since(began) / 4
 	want := d.run("analyze r.antcal --format json", "", 0)
 	random := rand.New(rand.NewPCG(8, 50))
 	for killed := 0; killed < kills; {
@@ -181,11 +193,9 @@ func TestARunKilledAtAnyMomentResumesToTheSameResult(t *testing.T) {
 	}
 }
 
-const killedJob = "repeats = 6\n" + smallJob
-
-func TestARunOutlivesItsTerminalAndIsFinishedFromAnother(t *testing.T) {
+func TestAScanOutlivesItsTerminalAndIsFinishedFromAnother(t *testing.T) {
 	t.Parallel()
-	d := newDesk(t, smallJob)
+	d := newDesk(t, scanJob(5))
 	first := d.terminal("run job.toml --bench sim --out r.antcal")
 	first.sees("Mount a on port 1")
 	first.press(keyEnter)
@@ -193,24 +203,36 @@ func TestARunOutlivesItsTerminalAndIsFinishedFromAnother(t *testing.T) {
 	first.hangUp()
 	first.wait()
 
+	// The run cannot have ended, whatever the machine's speed: the second pair needs the operator.
 	second := d.terminal("attach")
-	second.sees("replace b with c", "1/3")
+	second.sees("replace b with c", "5/15")
 	second.press(keyEnter)
 	second.sees("replace a with b")
-	second.press("d")
-	if status := second.wait(); status != exitDone {
-		t.Fatalf("detaching gave status %d:\n%s", status, second.screen())
-	}
-
-	third := d.terminal("attach --plain")
-	third.sees("measured a → b", "measured a → c", "Press Enter")
-	third.press(keyEnter)
-	if status := third.wait(); status != exitDone {
-		t.Fatalf("finishing gave status %d:\n%s", status, third.screen())
-	}
+	second.press(keyEnter)
+	second.sees("done")
 	d.run("run job.toml --bench sim:instant --yes --out unbroken.antcal", "", 0)
 	if got, want := d.run("analyze r.antcal --format csv", "", 0), d.run("analyze unbroken.antcal --format csv", "", 0); got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+}
+
+func TestADetachedRunWaitsAndIsJoinedWithItsHistory(t *testing.T) {
+	d := newDesk(t, smallJob)
+	first := d.terminal("run job.toml --bench sim:instant --out r.antcal")
+	first.sees("Mount a on port 1")
+	first.press(keyEnter)
+	first.sees("replace b with c")
+	first.press("d")
+	if status := first.wait(); status != exitDone {
+		t.Fatalf("detaching gave status %d:\n%s", status, first.screen())
+	}
+	second := d.terminal("attach --plain")
+	second.sees("measured a → b", "[2 of 3]")
+	second.press(keyEnter)
+	second.sees("[3 of 3]")
+	second.press(keyEnter)
+	if status := second.wait(); status != exitDone {
+		t.Fatalf("finishing gave status %d:\n%s", status, second.screen())
 	}
 }
 

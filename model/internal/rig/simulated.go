@@ -16,7 +16,8 @@ import (
 const (
 	simRunTime     = 50 * time.Second
 	simLongestRead = 2 * time.Second
-	simLongestMove = time.Second
+	// simLongestScanPart bounds a scan's moves and its sweeps.
+	simLongestScanPart = 300 * time.Millisecond
 )
 
 func simulatedRig(job *config.Job, p plan.Plan, paced bool, trace io.Writer) (*Rig, error) {
@@ -62,14 +63,17 @@ func simulatedRig(job *config.Job, p plan.Plan, paced bool, trace io.Writer) (*R
 }
 
 func simulatedPace(p plan.Plan) (perSweep, perMove time.Duration) {
-	sweeps := 1
+	sweeps, longest := 1, simLongestRead
 	for _, step := range p.Steps {
+		if len(step.Axes) > 0 {
+			longest = simLongestScanPart
+		}
 		for _, segment := range step.Segments {
 			sweeps += max(segment.Averages, 1)
 		}
 	}
 	steps := time.Duration(max(len(p.Steps), 1))
-	return min(simRunTime/2, steps*simLongestRead) / time.Duration(sweeps), min(simRunTime/2/steps, simLongestMove)
+	return min(simRunTime/2, steps*longest) / time.Duration(sweeps), min(simRunTime/2/steps, simLongestScanPart)
 }
 
 func simulatedAxis(name string, axis instruments.Axis) *Device {

@@ -13,8 +13,8 @@ import (
 	"antcal/model/result"
 )
 
-// locate returns the path of a file that a job in dir names. A job written on Windows may use backslashes.
-func locate(dir, name string) string {
+// Locate returns the path of a file that a job in dir names. A job written on Windows may use backslashes.
+func Locate(dir, name string) string {
 	path := func(name string) string {
 		if filepath.IsAbs(name) {
 			return name
@@ -33,7 +33,7 @@ func DiskFiles(dir string) Files {
 		if strings.HasPrefix(name, simPrefix) {
 			return nil, errors.New(name + " exists only on the simulated bench; name a real file, or run with --bench sim")
 		}
-		return datafile.Load(locate(dir, name))
+		return datafile.Load(Locate(dir, name))
 	}
 }
 
@@ -62,14 +62,14 @@ func Load(job *config.Job, dir string) ([]sweep.Sweep, result.Origin, error) {
 func loadEntry(job *config.Job, dir string, index int) ([]sweep.Sweep, error) {
 	entry := job.Data[index]
 	read := func(field, name, phaseName string, role sweep.Role) (sweeps []sweep.Sweep, err error) {
-		path := locate(dir, name)
+		path := Locate(dir, name)
 		if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) {
 			return nil, job.Errorf(analysis.Key("data", index, field), "there is no file %s; paths are relative to the job", path)
 		}
 		if phaseName == "" {
 			sweeps, err = datafile.ReadSweeps(path, analysis.Layout(entry.Layout))
 		} else {
-			sweeps, err = datafile.ReadSweepsWithPhase(path, locate(dir, phaseName), analysis.Layout(entry.Layout))
+			sweeps, err = datafile.ReadSweepsWithPhase(path, Locate(dir, phaseName), analysis.Layout(entry.Layout))
 		}
 		for i := range sweeps {
 			if field := label(&sweeps[i].Label, entry, role); field != "" {

@@ -67,11 +67,11 @@ func shadeGlyph(t look.Theme, step int) rune {
 // shadeScale is the key to a map's shades.
 func shadeScale(t look.Theme, axis view.Axis, levels span) string {
 	var key strings.Builder
-	key.WriteString(t.Paint(look.Muted, look.Number(levels.low, 0)+" "))
+	key.WriteString(t.Paint(look.Muted, levelText(levels.low)+" "))
 	for step := range look.HeatLevels {
 		key.WriteString(t.Paint(look.Heat(step), strings.Repeat(string(shadeGlyph(t, step)), 2)))
 	}
-	return key.String() + t.Paint(look.Muted, " "+look.Number(levels.high, 0)+" "+axis.Unit)
+	return key.String() + t.Paint(look.Muted, " "+levelText(levels.high)+" "+axis.Unit)
 }
 
 func drawMap(t look.Theme, c view.Chart, o Options) []string {

@@ -3,6 +3,7 @@ package chart
 import (
 	"math"
 	"strconv"
+	"strings"
 
 	"antcal/model/view"
 	"antcal/tui/internal/look"
@@ -22,6 +23,8 @@ func levelRange(axis view.Axis, levels span) span {
 	return span{top - depth, top, true}.widened(0)
 }
 
+func levelText(levelDB float64) string { return strings.TrimSuffix(look.Number(levelDB, 1), ".0") }
+
 // drawPolar has 0° at the top, and angles that grow clockwise.
 func drawPolar(t look.Theme, c view.Chart, o Options) []string {
 	traces := tracesOf(t, c.Series)
@@ -36,7 +39,7 @@ func drawPolar(t look.Theme, c view.Chart, o Options) []string {
 	}
 	levels = levelRange(c.Y, levels)
 	legend := append([]string{t.Paint(look.Muted, axisName(c.Y.Label, c.Y.Unit))}, legendEntries(t, traces)...)
-	legend = append(legend, "", t.Paint(look.Muted, "rim "+look.Number(levels.high, 0)), t.Paint(look.Muted, "centre "+look.Number(levels.low, 0)))
+	legend = append(legend, "", t.Paint(look.Muted, "rim "+levelText(levels.high)), t.Paint(look.Muted, "centre "+levelText(levels.low)))
 	const sideLabel = 6
 	legendWidth := 0
 	for _, entry := range legend {
@@ -51,10 +54,12 @@ func drawPolar(t look.Theme, c view.Chart, o Options) []string {
 		return point{centre.x + fraction*radius*sin, centre.y - fraction*radius*cos}
 	}
 
-	rings := levels.ticks(levels.tickStep(max(2, min(o.Height/6, 4)), ""), 1)
+	rings := []float64{1, 0.5}
+	if o.Height >= 22 {
+		rings = append(rings, 0.75, 0.25)
+	}
 	faint := pen{ink: look.Muted, layer: layerGrid, ascii: '.'}
-	for _, ring := range append(rings, tick{value: levels.high}) {
-		fraction := levels.fraction(ring.value)
+	for _, fraction := range rings {
 		for i, n := 0.0, 4*math.Ceil(fraction*radius/3); i < n; i++ {
 			p := at(360*i/n, fraction)
 			g.line(p, p, faint)
@@ -81,11 +86,9 @@ func drawPolar(t look.Theme, c view.Chart, o Options) []string {
 		}
 		g.label(column, max(0, min(row, o.Height-1)), label)
 	}
-	for _, ring := range rings {
-		if fraction := levels.fraction(ring.value); fraction > 0.01 {
-			d := at(135, fraction).rounded()
-			g.label(d.X/dotsAcross, d.Y/dotsDown, ring.label)
-		}
+	for _, fraction := range rings {
+		d := at(135, fraction).rounded()
+		g.label(d.X/dotsAcross, d.Y/dotsDown, levelText(levels.low+fraction*(levels.high-levels.low)))
 	}
 	indent := (o.Width - legendWidth - width) / 2
 	return look.Beside(t.Block(nil, indent, o.Height), g.lines(), t.Block(legend, o.Width-width-indent, o.Height))

@@ -37,7 +37,7 @@ func tracesOf(t look.Theme, series []view.Series) []trace {
 	}
 	curves := count[view.Line] + count[view.Points]
 	traces := make([]trace, len(series))
-	next, owner := 0, trace{}
+	next, faint, owner := 0, 0, trace{}
 	for i, s := range series {
 		n := min(len(s.X), len(s.Y))
 		s.X, s.Y = s.X[:n], s.Y[:n]
@@ -45,6 +45,10 @@ func tracesOf(t look.Theme, series []view.Series) []trace {
 		switch s.Style {
 		case view.Faint:
 			tr.pen = pen{ink: look.Muted, layer: layerFaint, ascii: ':'}
+			// Of a pair, such as two polarizations, the second is dotted.
+			if faint++; count[view.Faint] == 2 && faint == 2 && s.Name != "" && curves < 2 {
+				tr.pen.ascii, tr.pen.dash = ',', 1
+			}
 		case view.Limit:
 			tr.pen = pen{ink: look.Series(1), layer: layerLimit, ascii: '=', dash: 2}
 			if curves > 1 {
@@ -129,6 +133,8 @@ func legendEntries(t look.Theme, traces []trace) []string {
 			sample = string(tr.marker)
 		case tr.Style == view.Points:
 			sample = string(tr.symbol)
+		case tr.Style == view.Faint && tr.pen.dash > 0:
+			sample = t.Either("⠂", ",")
 		case tr.Style == view.Faint:
 			sample = t.Either("⠒", ":")
 		case tr.Style == view.Limit:

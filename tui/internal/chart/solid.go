@@ -58,7 +58,7 @@ func drawSolid(t look.Theme, c view.Chart, o Options) []string {
 		r.axis(g, see(r3.Vec{}), see(r3.Scale(1.1, axis)), "xyz"[i:i+1])
 	}
 	eye := "from θ " + look.Number(eyeTheta, 0) + t.Either("°", "") + " φ " + look.Number(eyePhi, 0) + t.Either("°", "")
-	scale := t.Paint(look.Muted, "radius "+look.Number(levels.low, 0)+" to "+look.Number(levels.high, 0)+" "+c.Y.Unit)
+	scale := t.Paint(look.Muted, "radius "+levelText(levels.low)+" to "+levelText(levels.high)+" "+c.Y.Unit)
 	return append([]string{t.Spread(t.Paint(look.Muted, eye), scale, o.Width)}, g.lines()...)
 }
 

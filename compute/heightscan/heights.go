@@ -3,7 +3,9 @@ package heightscan
 import (
 	"fmt"
 	"math"
+	"slices"
 
+	"antcal/compute/curve"
 	"antcal/compute/dipole"
 	"antcal/compute/gain"
 )
@@ -78,4 +80,34 @@ func (p Probe) refine(lowM, low, highM, high float64) Crossing {
 	}
 	stepM := gain.Wavelength(p.frequencyHz) / 1000
 	return Crossing{heightM, (excess(heightM+stepM) - middle) / stepM}
+}
+
+// ReadAt returns the factor at a height from readings at ascending heights: between two
+// that are within λ/8 of each other, or else from one within λ/50, which is then offM away.
+func ReadAt(heightM, factorDB []float64, atM, frequencyHz float64) (dB, offM float64, ok bool) {
+	wavelength := gain.Wavelength(frequencyHz)
+	if i, _ := slices.BinarySearch(heightM, atM); i > 0 && i < len(heightM) && heightM[i]-heightM[i-1] <= wavelength/8 {
+		return factorDB[i-1] + (factorDB[i]-factorDB[i-1])*(atM-heightM[i-1])/(heightM[i]-heightM[i-1]), 0, true
+	}
+	i := curve.Nearest(heightM, atM)
+	offM = math.Abs(heightM[i] - atM)
+	return factorDB[i], offM, offM <= wavelength/50
+}
+
+// Profile returns ExcessDB over a span that Crossings accepts, and the heights of its extrema.
+func (p Probe) Profile(lowM, highM float64) (heightM, excessDB, extremaM []float64) {
+	steps := math.Ceil(max(30, 24*(highM-lowM)/gain.Wavelength(p.frequencyHz)))
+	stepM := (highM - lowM) / steps
+	for i := range int(steps) + 1 {
+		h := lowM + stepM*float64(i)
+		dB, _ := p.ExcessDB(h)
+		heightM, excessDB = append(heightM, h), append(excessDB, dB)
+		if i < 2 {
+			continue
+		}
+		if before, after := excessDB[i-1]-excessDB[i-2], dB-excessDB[i-1]; (before < 0) != (after < 0) {
+			extremaM = append(extremaM, h-stepM*(1.5-before/(before-after)))
+		}
+	}
+	return heightM, excessDB, extremaM
 }

@@ -33,11 +33,14 @@ func (s Site) PathDB(rxHeightM, frequencyHz float64) float64 {
 	return 20 * math.Log10(gain.Wavelength(frequencyHz)*s.Field(rxHeightM, frequencyHz)/(4*math.Pi))
 }
 
+// LobeM returns the height of the narrowest lobe of the field, which is that next to the ground.
+func (s Site) LobeM(frequencyHz float64) float64 {
+	return gain.Wavelength(frequencyHz) / 2 * math.Hypot(s.DistanceM, s.TxHeightM) / s.TxHeightM
+}
+
 // BestPathDB returns the largest PathDB of a continuous scan.
 func (s Site) BestPathDB(lowM, highM, frequencyHz float64) float64 {
-	// A lobe is at least λ/2 high, and the steeper the ray the narrower it is.
-	lobeM := gain.Wavelength(frequencyHz) / 2 * math.Hypot(s.DistanceM, s.TxHeightM) / s.TxHeightM
-	steps := math.Ceil(min(max(60*(highM-lowM)/lobeM, 60), 4000))
+	steps := math.Ceil(min(max(60*(highM-lowM)/s.LobeM(frequencyHz), 60), 4000))
 	best, bestM := 0.0, lowM
 	for i := range int(steps) + 1 {
 		heightM := lowM + (highM-lowM)*float64(i)/steps

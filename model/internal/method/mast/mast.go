@@ -15,6 +15,8 @@ const (
 	mostHeights = 2001
 	// mostReadings bounds heights times frequencies, for one antenna.
 	mostReadings = 2_000_000
+	// MostSteps bounds a whole plan.
+	MostSteps = 100_000
 	// SameM is how near two heights are to count as one.
 	SameM = 2e-4
 )

@@ -89,7 +89,7 @@ func readJob(o Options) (*draft, error) {
 	base := filepath.Base(d.text.Name)
 	d.name, d.dir = cmp.Or(d.job.Name, strings.TrimSuffix(base, filepath.Ext(base))), filepath.Dir(d.text.Name)
 	if d.files = o.files; d.files == nil {
-		d.files = method.DiskFiles(d.dir)
+		d.files = jobFiles(d.job, d.dir)
 	}
 	return d, nil
 }

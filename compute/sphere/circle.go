@@ -12,7 +12,7 @@ type order int
 // Power is smooth even in a null, where its level in dB is not, so power is what is interpolated.
 const (
 	fine order = iota
-	// rough differs from fine by about its own error, which bounds that of fine.
+	// rough serves to judge fine: twice their difference bounds its error, down to two steps in a beam's width.
 	rough
 	// linear cannot ring, so a lobe that it shows is in the data.
 	linear
@@ -45,6 +45,8 @@ type circle struct {
 	// stepDeg is the widest interval that is no gap, and finestDeg the narrowest.
 	stepDeg, finestDeg float64
 	closed             bool
+	// shares weigh the nodes in the mean. On even steps they are equal, which is exact for a periodic pattern.
+	shares []float64
 }
 
 // newCircle takes angles that ascend within 0 to below 360.
@@ -66,7 +68,34 @@ func newCircle(angleDeg []float64) *circle {
 			}
 		}
 	}
+	c.shares = c.integrate(0, 360, fine, func(float64) float64 { return 1.0 / 360 })
 	return c
+}
+
+// integrate returns each node's weight in the integral of the interpolation times a
+// density per degree, by Gauss's rule in each interval. Gaps count nothing.
+func (c *circle) integrate(fromDeg, toDeg float64, o order, density func(angleDeg float64) float64) []float64 {
+	gauss := [...][2]float64{
+		{-0.8611363115940526, 0.3478548451374538}, {-0.3399810435848563, 0.6521451548625461},
+		{0.3399810435848563, 0.6521451548625461}, {0.8611363115940526, 0.3478548451374538},
+	}
+	weights := make([]float64, len(c.angleDeg))
+	var room [widestStencil]float64
+	for i := -1; i < len(c.angleDeg); i++ {
+		low, high := max(c.unrolled(i), fromDeg), min(c.unrolled(i+1), toDeg)
+		if high <= low || c.gap[c.node(i)] {
+			continue
+		}
+		for _, point := range gauss {
+			angleDeg := (low + high + point[0]*(high-low)) / 2
+			share := point[1] * (high - low) / 2 * density(angleDeg)
+			nodes, parts := c.weigh(angleDeg, o, &room)
+			for k, node := range nodes {
+				weights[node] += share * parts[k]
+			}
+		}
+	}
+	return weights
 }
 
 func (c *circle) node(i int) int { return (i%len(c.angleDeg) + len(c.angleDeg)) % len(c.angleDeg) }

@@ -90,7 +90,7 @@ func (g *Grid) climb(power []float64, start int) Peak {
 		reach /= 2
 	}
 	if p.Power > power[start] {
-		p.Error = math.Abs(p.Power - g.at(power, p.Direction, rough))
+		p.Error = 2 * math.Abs(p.Power-g.at(power, p.Direction, rough))
 	}
 	return p
 }
@@ -137,7 +137,7 @@ func (c *Cut) peak(power []float64) (angleDeg float64, best Peak) {
 		if top > best.Power*(1+1e-9) {
 			angleDeg, best = at, Peak{Direction: c.Direction(at), Power: top, Sample: point, AtEdge: edge}
 			if top > p {
-				best.Error = math.Abs(top - c.loop.at(power, at, rough))
+				best.Error = 2 * math.Abs(top-c.loop.at(power, at, rough))
 			}
 		}
 	}

@@ -14,23 +14,16 @@ const WidestCapDeg = 45
 // mostSpectralRings bounds the system that is solved. Finer grids lose nothing by local polynomials.
 const mostSpectralRings = 200
 
-// mean returns the loop's mean by the trapezoid rule, which on even steps is exact for a
-// periodic pattern, and how far the mean of every second sample lies from it.
+// mean returns a closed loop's mean, and on even steps how far the mean of every second sample lies from it.
 func (l *loop) mean(power []float64) (mean, alternating float64) {
-	n := len(l.points)
-	before := l.width(-1)
 	for i, point := range l.points {
-		after := l.angleDeg[0] + 360 - l.angleDeg[i]
-		if i+1 < n {
-			after = l.angleDeg[i+1] - l.angleDeg[i]
-		}
-		part := power[point] * (before + after)
-		mean, alternating, before = mean+part, part-alternating, after
+		part := power[point] * l.shares[i]
+		mean, alternating = mean+part, part-alternating
 	}
-	if n%2 == 1 || l.stepDeg > 1.05*l.finestDeg {
+	if len(l.points)%2 == 1 || l.stepDeg > 1.05*l.finestDeg {
 		alternating = 0
 	}
-	return mean / 720, alternating / 720
+	return mean, alternating
 }
 
 func (r *ring) mean(power []float64) (mean, alternating float64) {
@@ -144,27 +137,12 @@ func (g *Grid) spectralWeights() func(fromDeg, toDeg float64) []float64 {
 	}
 }
 
-// localWeights integrates the interpolation along the meridian, by Gauss's rule in each interval. Gaps count nothing.
+// localWeights integrates the interpolation along the meridian.
 func (g *Grid) localWeights(fromDeg, toDeg float64, o order) []float64 {
-	gauss := [...][2]float64{
-		{-0.8611363115940526, 0.3478548451374538}, {-0.3399810435848563, 0.6521451548625461},
-		{0.3399810435848563, 0.6521451548625461}, {0.8611363115940526, 0.3478548451374538},
-	}
 	weights := make([]float64, len(g.rings))
-	var room [widestStencil]float64
-	for i := -1; i < len(g.rings); i++ {
-		low, high := max(g.meridian.unrolled(i), fromDeg), min(g.meridian.unrolled(i+1), toDeg)
-		if high <= low {
-			continue
-		}
-		for _, point := range gauss {
-			thetaDeg := (low + high + point[0]*(high-low)) / 2
-			share := point[1] * (high - low) / 2 * radPerDeg * math.Sin(thetaDeg*radPerDeg) / 2
-			nodes, parts := g.meridian.weigh(thetaDeg, o, &room)
-			for k, node := range nodes {
-				weights[g.meridian.points[node]] += share * parts[k]
-			}
-		}
+	area := func(thetaDeg float64) float64 { return radPerDeg * math.Sin(thetaDeg*radPerDeg) / 2 }
+	for node, weight := range g.meridian.integrate(fromDeg, toDeg, o, area) {
+		weights[g.meridian.points[node]] += weight
 	}
 	return weights
 }

@@ -56,7 +56,7 @@ type figures struct {
 }
 
 // block is how many frequencies are loaded at a time.
-const block = 8
+const block = 16
 
 // solve works out the figures at every frequency, on all cores.
 func (s *subject) solve() error {

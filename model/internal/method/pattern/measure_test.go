@@ -159,16 +159,26 @@ func TestResultsDoNotDependOnTheNumberOfCores(t *testing.T) {
 	}
 }
 
-func BenchmarkSphereOf5DegreesAnd201Frequencies(b *testing.B) {
+// largeSphere is laid out as a file's sweeps are, which share their frequencies.
+func largeSphere(b *testing.B) method.Input {
 	in := simulate(b, "frequency.points", "201", "pattern.step", `"5 deg"`)
-	in.Origin = result.Files // which leaves out the simulated truth
+	for i := range in.Sweeps {
+		in.Sweeps[i].FrequencyHz = in.Sweeps[0].FrequencyHz
+	}
+	certificate := Must(in.Files(in.Job.Reference.File))(b)
+	in.Origin, in.Files = result.Files, func(string) ([]byte, error) { return certificate, nil }
+	return in
+}
+
+func BenchmarkSphereOf5DegreesAnd201Frequencies(b *testing.B) {
+	in := largeSphere(b)
 	for b.Loop() {
 		Must(method.Analyze(in))(b)
 	}
 }
 
 func BenchmarkDiagnoseSphereOf5Degrees(b *testing.B) {
-	in := simulate(b, "frequency.points", "201", "pattern.step", `"5 deg"`)
+	in := largeSphere(b)
 	in.Partial = true
 	for b.Loop() {
 		method.Diagnose(in, view.Selection{})

@@ -230,11 +230,13 @@ func fromDB(levelDB float64) float64 { return math.Exp(levelDB * (math.Ln10 / 10
 
 func toDB(power float64) float64 { return 10 * math.Log10(power) }
 
+func squared(v complex128) float64 { return real(v)*real(v) + imag(v)*imag(v) }
+
 // power returns a reading as a power that adds over the polarizations. A threshold counts by its inverse.
 func (k kind) power(s *sweep.Sweep, row int) float64 {
 	switch k {
 	case transmission:
-		return real(s.S21[row])*real(s.S21[row]) + imag(s.S21[row])*imag(s.S21[row])
+		return squared(s.S21[row])
 	case gainTable:
 		return fromDB(s.GainDBi[row])
 	case radiatedPower:
@@ -267,6 +269,12 @@ func (s *scan) load(fields []field, first int, offsetDB [2][]float64) {
 		clear(f.channels[1])
 	}
 	for _, one := range s.samples {
+		if s21 := one.S21; s.kind == transmission {
+			for i, row := range rows {
+				fields[i].channels[one.channel][one.point] += one.share * squared(s21[row])
+			}
+			continue
+		}
 		for i, row := range rows {
 			fields[i].channels[one.channel][one.point] += one.share * s.kind.power(one.Sweep, row)
 		}

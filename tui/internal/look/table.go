@@ -89,13 +89,18 @@ func (t Theme) Figures(tables []view.Table, facts []view.Fact, width int) []stri
 		}
 		blocks = append(blocks, append(block, t.Table(table, width)...))
 	}
-	needed := 0
+	needed, names := 0, 0
 	for _, fact := range facts {
+		names = max(names, Width(t.Clean(fact.Name))+2)
 		needed = max(needed, Width(t.Clean(fact.Name+fact.Value))+3)
 	}
 	var named []string
 	for _, fact := range facts {
-		named = append(named, t.Pair(fact.Name, fact.Value, min(width, max(needed, 48)))...)
+		if needed > 56 && names < width-30 { // Sentences read better from the left.
+			named = append(named, t.Hang(t.Fit(t.Paint(Muted, fact.Name), names), Plain, fact.Value, width)...)
+		} else {
+			named = append(named, t.Pair(fact.Name, fact.Value, min(width, max(needed, 48)))...)
+		}
 	}
 	return Paragraphs(append(blocks, named)...)
 }

@@ -45,6 +45,9 @@ func (s *session) setResultCharts() {
 		}
 	}
 	leading := min(len(charts), 2)
+	if leading == 2 && s.columns[1] == result.Uncertainty {
+		leading = 1 // The first chart shows it as a band.
+	}
 	s.columns = slices.Insert(s.columns, leading, make([]result.Quantity, len(s.page.Charts))...)
 	s.resultCharts.Set(slices.Insert(charts, leading, s.page.Charts...))
 }
@@ -116,8 +119,9 @@ func (s *session) resultView(t look.Theme, width, height int) []string {
 func (s *session) resultSide(t look.Theme, width, height int) []string {
 	inner, _ := look.Inside(width, height)
 	if s.onColumn() {
-		figures := look.Paragraphs(s.readOut(t, s.column(), inner), t.Figures(nil, s.result.Facts, inner))
-		return s.side("At "+look.Frequency(s.cursorHz()), figures).pane(t, width, height)
+		p := s.side("At "+look.Frequency(s.cursorHz()), s.readOut(t, s.column(), inner))
+		p.after = t.Figures(nil, s.result.Facts, inner)
+		return p.pane(t, width, height)
 	}
 	figures := t.Figures(s.page.Tables, s.page.Facts, inner)
 	if c := s.curve(); c != nil && len(c.Columns) > 0 && ui.At(c.FrequencyHz, s.cursorHz()) >= 0 {

@@ -114,6 +114,13 @@ func TestChartTableAndBudgetShareOneCursor(t *testing.T) {
 	u.sees("horn-b · 5.000 GHz", "cables job normal 0.500 -0.50 0.250 ∞", "Not in this budget: mismatch")
 }
 
+func TestATableOfFewFrequenciesHasARowForEachQuantity(t *testing.T) {
+	u := watch(t, newFake(live.Done, 2))
+	u.sees("Coupling", "horn-c")
+	u.press("t")
+	u.sees("Frequency GHz 1.000 5.000", "Gain dBi 3.00 7.00")
+}
+
 func TestAnAntennaWithNoValueAtTheCursorShowsNone(t *testing.T) {
 	f := newFake(live.Done, 41)
 	f.result.Curves[1].FrequencyHz = spaced(1e9, 2e9, 41)

@@ -6,6 +6,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"antcal/model/view"
 	"antcal/tui/internal/look"
 	"antcal/tui/internal/ui"
 )
@@ -84,8 +85,37 @@ type table struct {
 }
 
 func (s *session) tableKey() ui.Binding {
-	return ui.Key("t", "table", "show the whole table", func() tea.Cmd { return s.app.Push(&table{run: s}) }).
-		Unless(s.curve() == nil, "there is no table")
+	return ui.Key("t", "table", "show the whole table", func() tea.Cmd {
+		if c := s.curve(); len(c.FrequencyHz) > 5 || len(c.Columns) <= len(c.FrequencyHz) {
+			return s.app.Push(&table{run: s})
+		}
+		back := ui.Key("t", "", "go back", s.app.Pop).Quietly()
+		return s.app.Push(&ui.Reader{Title: "Table", Body: s.turnedTables, Extra: []ui.Binding{back}})
+	}).Unless(s.curve() == nil, "there is no table")
+}
+
+// turnedTables have a row for each quantity, which suits many quantities at few frequencies.
+func (s *session) turnedTables(t look.Theme, width int) []string {
+	if s.result == nil {
+		return nil
+	}
+	var tables []view.Table
+	for _, curve := range s.result.Curves {
+		unit, unitHz, decimals := frequencyFormat(curve.FrequencyHz)
+		turned := view.Table{Title: curve.Antenna, Header: []string{"Frequency", unit}}
+		for _, hz := range curve.FrequencyHz {
+			turned.Header = append(turned.Header, look.Number(hz/unitHz, decimals))
+		}
+		for _, column := range curve.Columns {
+			row := []string{column.Label, column.Unit}
+			for _, value := range column.Values {
+				row = append(row, valueText(column.Quantity, value))
+			}
+			turned.Rows = append(turned.Rows, row)
+		}
+		tables = append(tables, turned)
+	}
+	return t.Figures(tables, nil, width)
 }
 
 func (tb *table) Header() ui.Header { return ui.Header{} }

@@ -133,7 +133,7 @@ func (c *Charts) Tabs(t look.Theme, width int) string {
 	}
 	line := lead
 	for i := first; i < len(tabs); i++ {
-		if i > current && look.Width(line+tabs[i]) > width-3 {
+		if i > current && look.Width(line+tabs[i]) > width-4 {
 			return t.Spread(line, t.Paint(look.Muted, "› "), width)
 		}
 		line += tabs[i] + " "

@@ -89,7 +89,7 @@ func (s *search) outcome(t *track, trace Trace) Fit {
 	}
 	slices.SortFunc(fit.Echoes, func(a, b Echo) int { return cmp.Compare(a.DelayS, b.DelayS) })
 	fit.PulseS = bulkDelay(Trace{trace.FrequencyHz, fit.Smooth})
-	fit.DoubtDB = onto(trace.FrequencyHz, t.frequencyHz, t.doubtDB())
+	fit.DoubtDB = onto(trace.FrequencyHz, t.frequencyHz, t.doubtDB(s.hidden(t)))
 	ripple := t.residualVariance()
 	for i, noise := range blur(scatter(t.residual), max(6, float64(len(ripple))/60)) {
 		ripple[i] = levelDB(max(ripple[i]-noise, 0))
@@ -109,12 +109,24 @@ func onto(allHz, fittedHz, values []float64) []float64 {
 	return curve.Interpolate(append(slices.Clip(fittedHz), allHz[len(allHz)-1]+1), append(values, values[len(values)-1]), allHz)
 }
 
+// hidden returns the power of the faint echoes that arrive too early to be told
+// from the antennas' ringing. They are taken to be as dense as those found later.
+func (s *search) hidden(t *track) float64 {
+	const faint, ringing = 0.02, 3 // amplitude, and multiples of the earliest delay
+	var sum, lastS float64
+	for r := s.fixed; r < len(t.rays); r++ {
+		if p := t.rays[r].amplitude.power(); s.level(r) < faint {
+			sum, lastS = sum+p, max(lastS, s.delaysS[r])
+		}
+	}
+	return sum * min(ringing*s.prior.EarliestS/lastS, 1)
+}
+
 // doubtDB carries the covariance of the echoes' amplitudes to each point. It changes slowly, so neighbours share a value.
-func (t *track) doubtDB() []float64 {
+func (t *track) doubtDB(hidden float64) []float64 {
 	// The covariance takes the delays, the weights and the spline's freedom as known.
 	// In closed-form rooms, that makes the errors about this much larger than it says.
-	const unknowns = 1.5
-	allowance := unknowns * math.Sqrt(t.redundancy())
+	const allowance = 1.5
 	doubt, factors := make([]float64, len(t.s21)), make([]complex128, len(t.inverse))
 	stride := len(doubt)/100 + 1
 	var variance float64
@@ -125,7 +137,7 @@ func (t *track) doubtDB() []float64 {
 			}
 			variance = t.inverse.variance(factors)
 		}
-		doubt[i] = allowance * levelDB(variance/max(power(1+t.echoes[i]), 1e-2))
+		doubt[i] = levelDB(hidden + allowance*allowance*variance/max(power(1+t.echoes[i]), 1e-2))
 	}
 	return doubt
 }

@@ -11,7 +11,7 @@ import (
 
 const (
 	mostEchoes = 24
-	mostRounds = 12
+	mostRounds = 10
 	// faintest is the level below which an echo is not worth fitting: 0.03 dB of ripple.
 	faintest = 0.003
 	// closest is how near two delays may come, in units of 1/span. Nearer echoes are one echo of changing amplitude.
@@ -89,14 +89,21 @@ func (s *search) learn(t *track) {
 
 func (s *search) run() {
 	// The spline learns the resonances first, or they would pass for early echoes.
-	const warmUp = 3
-	s.each(func(p int) {
-		for range warmUp {
-			s.tracks[p].step(s.delaysS)
-			s.learn(s.tracks[p])
-		}
-	})
+	// Strong echoes are taken on the way, or it would learn them too.
+	const warmUp, strong = 3, 0.05
 	evidence := make([][]lead, len(s.tracks))
+	for round := range warmUp {
+		s.each(func(p int) {
+			s.tracks[p].step(s.delaysS)
+			if round == 1 {
+				evidence[p] = s.leads(p)
+			}
+			s.learn(s.tracks[p])
+		})
+		if round == 1 {
+			s.extend(evidence, strong)
+		}
+	}
 	for round, quiet := 0, 0; ; round++ {
 		last := round == mostRounds || quiet == 3
 		looking := round < mostRounds-2 && quiet < 2
@@ -116,7 +123,7 @@ func (s *search) run() {
 		}
 		s.refine()
 		s.prune()
-		if quiet++; looking && s.extend(evidence) || round == 0 {
+		if quiet++; looking && s.extend(evidence, faintest) || round == 0 {
 			quiet = 0
 		}
 	}
@@ -170,7 +177,7 @@ func (s *search) leads(pair int) []lead {
 func (s *search) significant() float64 { return 12 + 2.5*float64(len(s.tracks)) }
 
 // extend adds the clearest new echoes, and reports whether there were any.
-func (s *search) extend(evidence [][]lead) (added bool) {
+func (s *search) extend(evidence [][]lead, leastLevel float64) (added bool) {
 	all := evidence[0]
 	for _, leads := range evidence[1:] {
 		for k, l := range leads {
@@ -180,7 +187,7 @@ func (s *search) extend(evidence [][]lead) (added bool) {
 	var peaks []lead
 	for k := 1; k < len(all)-1; k++ {
 		l, before, after := all[k], all[k-1].score, all[k+1].score
-		if l.score > max(before, after, s.significant()) && l.level > faintest && l.delayS >= s.prior.EarliestS && l.delayS <= s.periodS-2*s.prior.EarliestS {
+		if l.score > max(before, after, s.significant()) && l.level > leastLevel && l.delayS >= s.prior.EarliestS && l.delayS <= s.periodS-2*s.prior.EarliestS {
 			l.delayS += s.binS * (after - before) / (2 * (2*l.score - before - after))
 			peaks = append(peaks, l)
 		}

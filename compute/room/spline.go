@@ -130,6 +130,10 @@ func (s *spline) backward(v []complex128) {
 	}
 }
 
+// plainest is the least roughness, per fifth power of the knots' relative spacing. It
+// lets a response depart from a parabola by a few decibels over an octave.
+const plainest = 300
+
 // adapt sets the expected roughness to what the fit shows nearby, divided by the
 // share of each coefficient that the data determines (MacKay's evidence update).
 func (s *spline) adapt() {
@@ -145,7 +149,10 @@ func (s *spline) adapt() {
 	}
 	seen, determined = blur(seen, reach), blur(determined, reach)
 	for j := range seen {
-		s.roughness[j] = min(max(seen[j]/determined[j], stiffest/s.localWeight(j)), 100)
+		// No antenna is known to be plainer than this, or a slow echo would be fitted to its shape with false confidence.
+		x := s.knotHz / (s.startHz + (float64(j)+0.5)*s.knotHz)
+		least := plainest * x * x * x * x * x
+		s.roughness[j] = min(max(seen[j]/determined[j], least, stiffest/s.localWeight(j)), 100)
 	}
 }
 

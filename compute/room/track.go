@@ -315,10 +315,10 @@ func (t *track) learn() {
 		sample[i] = variances[4*i]
 	}
 	slices.Sort(sample)
-	usual := sample[len(sample)/2]
+	usual, redundancy := sample[len(sample)/2], t.redundancy()
 	for i, variance := range variances {
 		// A misfit in one place is not noise but a resonance, which the spline must learn to follow.
-		t.weights[i] = 1 / (min(variance, usual+noise[i]) + leastVariance)
+		t.weights[i] = 1 / (min(variance, usual+noise[i]) + (redundancy-1)*min(variance, usual) + leastVariance)
 	}
 	t.smooth.weigh(t.places, t.weights)
 	for r := range t.rays {

@@ -123,16 +123,34 @@ func (m *measured) applyGate() (s21 []complex128, placementDB []float64) {
 	return s21, placementDB
 }
 
+const residualTerm, unresolvedTerm = "residual reflections", "unresolved echoes"
+
+// leakDB is what 5 % of the direct ray does by getting round an absorber. Joseph
+// and Martens computed a sixth for a small metal plate, and 1/140 for a large absorber.
+const leakDB = 0.3
+
+// addUnfittedTerms serves a sweep without phase or with few points. What the data cannot show comes from the geometry.
+func (m *measured) addUnfittedTerms() {
+	prior, enough := m.setting.prior(), len(m.wide.S21) >= room.FewestPoints
+	if enough && (inRoom(m.setting.Job) || m.setting.hasFloor()) {
+		m.residualDB = analysis.Pick(room.RippleDB(m.wide, min(prior.EarliestS, m.setting.firstEchoS())), m.rows)
+		m.Terms = append(m.Terms, analysis.Term{Name: residualTerm, StandardDB: m.residualDB})
+	}
+	unresolvedDB := 20 / math.Ln10 * prior.FloorLevel / math.Sqrt2
+	if m.setting.Removal() == config.RemoveAbsorber {
+		unresolvedDB = leakDB
+	}
+	if inRoom(m.setting.Job) && unresolvedDB > 0 && (!enough || prior.FloorS*spanOf(m.wide.FrequencyHz) < 2) {
+		m.Terms = append(m.Terms, analysis.Term{Name: unresolvedTerm, StandardDB: curve.Constant(len(m.rows), unresolvedDB)})
+	}
+}
+
 // addReflectionTerms holds the result against the fitted direct ray. The difference keeps its sign,
 // so that the solver combines the pairs' shares of one room as they really combine.
 func (m *measured) addReflectionTerms() {
-	const name = "residual reflections"
 	removal := m.setting.Removal()
 	if m.fit == nil {
-		if m.scalar && len(m.wide.S21) >= room.FewestPoints && (inRoom(m.setting.Job) || m.setting.hasFloor()) {
-			m.residualDB = analysis.Pick(room.RippleDB(m.wide, min(m.setting.prior().EarliestS, m.setting.firstEchoS())), m.rows)
-			m.Terms = append(m.Terms, analysis.Term{Name: name, StandardDB: m.residualDB})
-		}
+		m.addUnfittedTerms()
 		return
 	}
 	if len(m.fit.Echoes) == 0 && removal == config.RemoveNone && !inRoom(m.setting.Job) {
@@ -150,12 +168,17 @@ func (m *measured) addReflectionTerms() {
 	for i, row := range m.rows {
 		m.residualDB[i] = m.levelDB[i] - gain.AmplitudeDB(best[row])
 		doubtDB[i] = math.Hypot(m.fit.DoubtDB[row], rippleDB[i])
+		if removal == config.RemoveAbsorber {
+			// A fit that knows less than is known of absorbers counts for that much less.
+			trust := leakDB * leakDB / (leakDB*leakDB + doubtDB[i]*doubtDB[i])
+			m.residualDB[i], doubtDB[i] = trust*m.residualDB[i], math.Sqrt(trust)*doubtDB[i]
+		}
 	}
 	if removal != config.RemoveEchoFit {
-		m.Terms = append(m.Terms, analysis.Term{Name: name, StandardDB: m.residualDB, Shared: true})
+		m.Terms = append(m.Terms, analysis.Term{Name: residualTerm, StandardDB: m.residualDB, Shared: true})
 	}
 	// Its variances are each taken from some two dozen points.
-	m.Terms = append(m.Terms, analysis.Term{Name: "unresolved echoes", StandardDB: doubtDB, Dof: curve.Constant(len(m.rows), room.FewestPoints)})
+	m.Terms = append(m.Terms, analysis.Term{Name: unresolvedTerm, StandardDB: doubtDB, Dof: curve.Constant(len(m.rows), room.FewestPoints)})
 }
 
 // addNearFieldTerm adds nothing for a few lone frequencies unless the job gives sizes and terms of

@@ -60,7 +60,7 @@ func warnings(in analysis.Input, all []*measured) []string {
 func (m *measured) doubts() (found []string) {
 	if m.fit == nil {
 		if inRoom(m.setting.Job) && m.residualDB == nil {
-			found = append(found, fmt.Sprintf("with under %d points the echoes cannot be estimated, so the budget lacks them; sweep more points, or declare them in [[uncertainty]]", room.FewestPoints))
+			found = append(found, fmt.Sprintf("with under %d points the echoes cannot be found, so the budget holds only a guess at the floor's and none of the walls'; sweep more points", room.FewestPoints))
 		}
 		return found
 	}
@@ -124,6 +124,10 @@ func checkSweep(s setting, gridHz []float64, source string) (advice []string, er
 	}
 	if spanHz*firstS < 1.9 {
 		advice = append(advice, narrow)
+	}
+	if s.TxHeightM == 0 && s.Geometry.Ground != "none" {
+		advice = append(advice, fmt.Sprintf(`with no heights, an echo with under %.2g m of extra path stays in the result unseen; add tx_height and rx_height under [geometry], or ground = "none"`,
+			gain.SpeedOfLight*max(firstS, 2/spanHz)))
 	}
 	if gain.SpeedOfLight/stepHz < roomPathM {
 		advice = append(advice, coarse)

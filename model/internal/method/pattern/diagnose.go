@@ -119,7 +119,12 @@ func (d *drawing) axis() view.Axis {
 func (d *drawing) levelDB(power float64) float64 { return max(toDB(power), toDB(d.peak.Power)+floorDB) }
 
 func (d *drawing) polar(title, caption string) view.Chart {
-	return view.Chart{Title: title, Caption: d.caption + caption, Kind: view.Polar, X: view.Axis{Label: "Angle", Unit: "deg"}, Y: d.axis()}
+	c := view.Chart{Title: title, Caption: d.caption + caption, Kind: view.Polar, X: view.Axis{Label: "Angle", Unit: "deg"}, Y: d.axis()}
+	// While cuts follow one another they share a scale, so that a weak one looks weak.
+	if rimDB := 5 * math.Ceil(toDB(d.peak.Power)/5); d.unfinished && isNumber(rimDB) {
+		c.Y.Min, c.Y.Max = rimDB-40, rimDB
+	}
+	return c
 }
 
 func (d *drawing) charts() []view.Chart {

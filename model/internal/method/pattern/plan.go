@@ -113,6 +113,12 @@ func (p *planner) mount(label sweep.Label, title, prompt, change string) {
 	if label.Repeat > 0 {
 		title += fmt.Sprintf(", repeat %d", label.Repeat+1)
 	}
+	switch settings := p.job.Pattern; {
+	case settings.Polarization == "port":
+		prompt += fmt.Sprintf(" The probe's theta output goes to port 2, and its phi output to port %d.", settings.PhiPort)
+	case !switched(settings):
+		prompt += " The probe's polarization is theta at 0 deg, and phi at 90 deg."
+	}
 	p.Mountings = append(p.Mountings, plan.Mounting{
 		Title: title, Prompt: prompt, Change: change,
 		Scene: plan.Scene{Tx: label.Tx, Rx: "probe", DistanceM: float64(p.job.Geometry.Distance)},

@@ -125,7 +125,7 @@ func verticalAxis(t look.Theme, labels []string, margin int) []string {
 func horizontalAxis(t look.Theme, axis view.Axis, xs span, column func(float64) int, cursor, margin, width int) []string {
 	name, unitSize := axisName(axis.Label, axis.Unit), 1.0
 	if axis.Unit == view.Hertz {
-		name, unitSize = look.FrequencyUnit(max(math.Abs(xs.low), math.Abs(xs.high)))
+		name, unitSize = look.FrequencyUnit((math.Abs(xs.low) + math.Abs(xs.high)) / 2)
 	}
 	g := newGrid(t, width, 2)
 	g.write(margin, 0, t.Either("└", "+")+strings.Repeat("─", width-margin-1), look.Muted)

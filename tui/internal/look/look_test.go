@@ -2,6 +2,7 @@ package look
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"unicode"
@@ -76,6 +77,25 @@ func TestNarrowTableCutsWordsAndKeepsFigures(t *testing.T) {
 	if got, want := (Theme{}).Table(table, 18)[1], "▸residual… -12.345"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
+}
+
+func TestNoTableLosesAFigureOrOutgrowsItsPane(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		words := rapid.SliceOfN(rapid.StringMatching(`[a-z]{0,14}`), 0, 6)
+		cells := rapid.SliceOfN(rapid.StringMatching(`-?[0-9]{1,8}|[a-z]{0,30}`), 0, 6)
+		table := view.Table{Header: words.Draw(t, "header"), Rows: rapid.SliceOfN(cells, 0, 3).Draw(t, "rows"), Marked: rapid.IntRange(0, 2).Draw(t, "marked")}
+		width := rapid.IntRange(22, 60).Draw(t, "width")
+		lines := Theme{}.Table(table, width)
+		text := strings.Join(lines, "\n")
+		if slices.ContainsFunc(lines, func(line string) bool { return Width(line) > width }) {
+			t.Fatal(text)
+		}
+		for _, cell := range slices.Concat(table.Rows...) {
+			if isFigure(cell) && !strings.Contains(text, cell) {
+				t.Fatalf("%s is missing from\n%s", cell, text)
+			}
+		}
+	})
 }
 
 // The contrast ratio is that of WCAG 2, and 3 is its least for graphics and bold text.

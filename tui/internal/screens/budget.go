@@ -74,7 +74,7 @@ func budgetLines(t look.Theme, b *result.Budget, at, width int) []string {
 	for _, line := range lines {
 		used = max(used, look.Width(line))
 	}
-	if room := min(width-used-2, 30); room >= 6 {
+	if room := min(width-used-2, 30); room >= 6 && len(lines) == len(parts)+1 {
 		for i, part := range parts {
 			lines[i+1] = t.Fit(lines[i+1], used+2) + t.Bar(look.Series(0), part/combined, room)
 		}

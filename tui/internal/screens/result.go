@@ -49,7 +49,13 @@ func (s *session) setResultCharts() {
 		leading = 1 // The first chart shows it as a band.
 	}
 	s.columns = slices.Insert(s.columns, leading, make([]result.Quantity, len(s.page.Charts))...)
-	s.resultCharts.Set(slices.Insert(charts, leading, s.page.Charts...))
+	diagnostics := slices.Clone(s.page.Charts)
+	for i, d := range diagnostics {
+		if slices.ContainsFunc(charts, func(c view.Chart) bool { return c.Title == d.Title }) {
+			diagnostics[i].Title += " (diagnostic)"
+		}
+	}
+	s.resultCharts.Set(slices.Insert(charts, leading, diagnostics...))
 }
 
 func isNumber(v float64) bool { return !math.IsNaN(v) }

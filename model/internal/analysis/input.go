@@ -24,6 +24,8 @@ type Input struct {
 	Origin  result.Origin
 	// ScalarBench says, while planning, that a generator and a receiver stand in for the analyser.
 	ScalarBench bool
+	// ForeignRange says that simulated sweeps come from emulators in another process, whose true gains are not known here.
+	ForeignRange bool
 	// Memo may be nil.
 	Memo *Memo
 }

@@ -72,7 +72,7 @@ func Analyze(in Input) (*result.Result, error) {
 		if r.Origin == "" {
 			r.Origin = in.Origin
 		}
-		if r.Origin == result.Simulated && !in.Job.FromFiles() {
+		if r.Origin == result.Simulated && !in.Job.FromFiles() && !in.ForeignRange {
 			addSimulatedTruth(in.Job, r)
 		}
 		r.Warnings = append(r.Warnings, uncorrected(in)...)

@@ -76,7 +76,10 @@ func checkJob(in analysis.Input, tested, segments int, gridHz []float64) error {
 		return job.Errorf("pattern.power", "the antenna's mismatch cannot be measured through an amplifier; add its vswr")
 	}
 	k := plannedKind(p)
-	if err := checkKeys(job, []kind{k}); err != nil && tested > 0 || in.Files == nil {
+	if tested == 0 {
+		k = transmission
+	}
+	if err := checkKeys(job, []kind{k}); err != nil || in.Files == nil {
 		return err
 	}
 	if job.Reference != nil {

@@ -24,8 +24,11 @@ const (
 
 func (st *study) warnings(in analysis.Input) []string {
 	var all []string
+	if in.Job.Reference != nil && !slices.ContainsFunc(st.subjects, func(s *subject) bool { return s.kind != gainTable }) {
+		all = append(all, "a table of gain_dbi is calibrated already, so [reference] is not used; remove it")
+	}
 	for _, s := range st.subjects {
-		for _, warning := range slices.Concat(s.calibration.warnings, s.coverage(), s.doubts(), referenceLength(in.Job, s.scan)) {
+		for _, warning := range slices.Concat(s.warnings, s.coverage(), s.doubts(), referenceLength(in.Job, s.scan)) {
 			if !slices.Contains(all, warning) {
 				all = append(all, warning)
 			}

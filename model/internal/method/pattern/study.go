@@ -144,6 +144,9 @@ func (st *study) ownRange(in analysis.Input) (rangeLoss, *scan, error) {
 // rangeAlone is the result of a job that only calibrates the range.
 func (st *study) rangeAlone(in analysis.Input) (*result.Result, error) {
 	loss, s, err := st.ownRange(in)
+	if err == nil && in.Job.FromFiles() {
+		err = checkKeys(in.Job, []kind{transmission})
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -81,6 +81,9 @@ func (e *Extrapolation) validate(j *Job, key string) {
 	if e.Order == (Order{}) {
 		e.Order.Rule = LeastUncertainty
 	}
+	for _, other := range []string{"reflections", "band", "band_plan"} {
+		j.require(!j.Has(other), other, "[%s] serves a measurement at one distance; remove it, or remove [extrapolation]", other)
+	}
 	g := j.Geometry
 	j.require(g.Distance == 0, "geometry.distance", "an extrapolation has many distances; remove this one, or remove [extrapolation]")
 	j.require((g.TxHeight == 0) == (g.RxHeight == 0), "geometry", "only one height is given; state both tx_height and rx_height, or neither")

@@ -39,7 +39,7 @@ type Rule int
 
 // The rules. The wave model knows only the first.
 const (
-	// LeastUncertainty takes the order whose noise and truncation together are least.
+	// LeastUncertainty takes the order whose StandardDB is least.
 	LeastUncertainty Rule = iota
 	// FTest takes the lowest order that neither of the next two betters at the 5 % level.
 	FTest
@@ -69,14 +69,24 @@ type Trial struct {
 	NoiseDB, Dof float64
 	// TruncationDB is how far a richer model moves A0.
 	TruncationDB float64
+	// SlowDB belongs to the polynomial. It is the effect of an error that grows steadily along the
+	// scan, which the fit would absorb unseen, taking the largest residual as its standard size.
+	SlowDB float64
 	// ResidualDB is the rms residual.
 	ResidualDB float64
 	// AIC and Chance, the probability that noise alone explains this order's gain over the last, belong to the polynomial.
 	AIC, Chance float64
 }
 
-// StandardDB combines noise and truncation.
-func (t Trial) StandardDB() float64 { return math.Hypot(t.NoiseDB, t.TruncationDB) }
+// StandardDB combines the trial's uncertainties.
+func (t Trial) StandardDB() float64 {
+	return math.Sqrt(t.NoiseDB*t.NoiseDB + t.TruncationDB*t.TruncationDB + t.SlowDB*t.SlowDB)
+}
+
+// AddedDB is the part of StandardDB that extrapolating adds, as slow errors are in a plain reading too.
+func (t Trial) AddedDB() float64 {
+	return math.Sqrt(t.NoiseDB*t.NoiseDB + t.TruncationDB*t.TruncationDB)
+}
 
 // Fit is the outcome at one frequency.
 type Fit struct {
@@ -203,16 +213,16 @@ func redundancy(correlation float64, n int) float64 {
 // betterOrder returns an order below the chosen one that halves an uncertainty which matters, or zero.
 func betterOrder(trials []Trial, chosen Trial) (order int) {
 	const mattersDB = 0.05
-	leastDB := chosen.StandardDB() / 2
+	leastDB := chosen.AddedDB() / 2
 	switch {
 	case math.IsNaN(chosen.LevelDB):
 		leastDB = math.Inf(1)
-	case chosen.StandardDB() < mattersDB:
+	case chosen.AddedDB() < mattersDB:
 		return 0
 	}
 	for _, t := range trials {
-		if t.Order < chosen.Order && t.StandardDB() < leastDB {
-			order, leastDB = t.Order, t.StandardDB()
+		if t.Order >= lowestChosen && t.Order < chosen.Order && t.AddedDB() < leastDB {
+			order, leastDB = t.Order, t.AddedDB()
 		}
 	}
 	return order

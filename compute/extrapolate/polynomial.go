@@ -13,12 +13,14 @@ import (
 )
 
 const (
-	// highestChosen bounds the order that a rule may choose.
-	highestChosen = 6
+	// A rule chooses between these orders. Any offset of the phase centres already makes a term in 1/d².
+	lowestChosen, highestChosen = 2, 6
 	// blockRows frequencies are gathered at once, so that each sweep is read in runs and the block stays in the cache.
 	blockRows = 32
 	// significance is the level of the F-test.
 	significance = 0.05
+	// largestSlowDB bounds the residual that counts towards SlowDB. What is larger is ripple or truncation, and counted there.
+	largestSlowDB = 0.05
 )
 
 type polynomial struct {
@@ -37,7 +39,7 @@ func Polynomial(scan Scan, o Options) (Model, error) {
 }
 
 // PolynomialNeeds returns the fewest distances that the polynomial can fit.
-func (o Options) PolynomialNeeds() int { return max(o.Order, 2) + 2 }
+func (o Options) PolynomialNeeds() int { return max(o.Order, lowestChosen) + 2 }
 
 // span returns the distances to fit at a frequency. Where the advised span and the
 // scan hardly overlap, it is widened until it can carry a fit.
@@ -66,10 +68,12 @@ func (p *polynomial) span(row int) (first, end int) {
 // polynomialFitter holds one core's scratch space, and the design that neighbouring frequencies share.
 type polynomialFitter struct {
 	*polynomial
-	highest    int
-	from, to   int
-	design     *fit.Design
-	terms      int
+	highest  int
+	from, to int
+	design   *fit.Design
+	terms    int
+	// ramp[order] is how far A0 moves for an error that runs from −1 to 1 along the span.
+	ramp       []float64
 	reciprocal []float64
 	residuals  []float64
 	trials     []Trial
@@ -141,8 +145,21 @@ func (f *polynomialFitter) factor(first, end int) {
 	for f.terms = len(columns); f.terms > max(f.Order, 1); f.terms-- {
 		if design, err := fit.Factor(columns[:f.terms]); err == nil {
 			f.design = design
-			return
+			break
 		}
+	}
+	if f.design == nil {
+		return
+	}
+	nearM, farM := f.DistanceM[first], f.DistanceM[end-1]
+	for i := range x {
+		x[i] = (2*f.DistanceM[first+i] - nearM - farM) / (farM - nearM)
+	}
+	f.ramp = f.ramp[:0]
+	var moved float64
+	for order := range f.terms {
+		moved += f.design.Influence(0, order) * f.design.Share(x, order)
+		f.ramp = append(f.ramp, max(1, math.Abs(moved)))
 	}
 }
 
@@ -156,8 +173,8 @@ func (f *polynomialFitter) fit(row int, power []float64) Fit {
 		return found
 	}
 	power = power[first:end]
-	level := floats.Sum(power) / float64(len(power))
-	f.try(power, level)
+	farLevel := mean(power[len(power)/2:])
+	f.try(power, mean(power), farLevel)
 	found.Trial = f.choose(len(power))
 	found.BetterOrder = betterOrder(f.trials, found.Trial)
 	residuals := f.residuals[:len(power)]
@@ -169,39 +186,50 @@ func (f *polynomialFitter) fit(row int, power []float64) Fit {
 	}
 	far := residuals[len(residuals)/2:]
 	squares := floats.Dot(far, far)
-	found.FarResidualDB = powerDB * math.Sqrt(squares*float64(len(far))) / floats.Sum(power[len(power)/2:])
+	found.FarResidualDB = powerDB * math.Sqrt(squares/float64(len(far))) / farLevel
 	found.FarCorrelation = correlation(far, squares)
 	return found
 }
 
+func mean(values []float64) float64 { return floats.Sum(values) / float64(len(values)) }
+
 // try fits every order from 1 up, each from the residuals of the last, and leaves those of the highest.
 //
 // Truncation is the larger of two changes in A0: on going to the next order, and
-// on fitting 1/|S21·d|² instead. The second shows a series that converges slowly,
+// on fitting 1/|S21·d|² instead, at either order. The second shows a series that converges slowly,
 // as an offset of the phase centres or a Gaussian beam makes that curve a mere parabola.
-func (f *polynomialFitter) try(power []float64, level float64) {
+// Ripple alone parts a mean from that of the reciprocals, so its share is left out of the second.
+func (f *polynomialFitter) try(power []float64, level, farLevel float64) {
 	n := len(power)
 	residuals, reciprocal := f.residuals[:n], f.reciprocal[:n]
 	for i, p := range power {
 		residuals[i], reciprocal[i] = p, 1/p
 	}
 	f.trials = f.trials[:0]
-	var intercept, reciprocalIntercept, leverage float64
+	var intercept, leverage float64
+	nextReciprocal := f.design.Influence(0, 0) * f.design.Share(reciprocal, 0)
 	for order := range min(f.highest, f.terms-1, n-2) + 1 {
 		influence := f.design.Influence(0, order)
 		intercept += influence * f.design.Deflate(residuals, order)
-		reciprocalIntercept += influence * f.design.Share(reciprocal, order)
+		reciprocalIntercept := nextReciprocal
+		if order+1 < f.terms {
+			nextReciprocal += f.design.Influence(0, order+1) * f.design.Share(reciprocal, order+1)
+		}
 		leverage += influence * influence
 		if order == 0 {
 			continue
 		}
 		squares, dof := floats.Dot(residuals, residuals), float64(n-order-1)
 		alike := redundancy(correlation(residuals, squares), n)
+		far := residuals[n/2:]
+		rippleDB := 2 * powerDB * math.Sqrt(floats.Dot(far, far)/float64(len(far))) / farLevel
+		apartDB := max(changeDB(intercept*reciprocalIntercept), changeDB(intercept*nextReciprocal))
 		terms := float64(order + 2) // the variance counts as one
 		t := Trial{
 			Order: order, LevelDB: 10 * math.Log10(intercept), Dof: max(min(dof, 3), dof/alike),
 			NoiseDB:      powerDB * math.Sqrt(squares/dof*leverage*alike) / intercept,
-			TruncationDB: changeDB(intercept * reciprocalIntercept),
+			TruncationDB: math.Sqrt(max(0, apartDB*apartDB-rippleDB*rippleDB)),
+			SlowDB:       peakUpTo(residuals, largestSlowDB/powerDB*level) * powerDB / level * f.ramp[order],
 			ResidualDB:   powerDB * math.Sqrt(squares/dof) / level,
 			AIC:          float64(n)*math.Log(squares/float64(n)/(level*level)) + 2*terms*float64(n)/max(float64(n)-terms-1, 0),
 		}
@@ -213,6 +241,18 @@ func (f *polynomialFitter) try(power []float64, level float64) {
 		}
 		f.trials = append(f.trials, t)
 	}
+}
+
+// peakUpTo returns the largest magnitude, or the limit if that is less.
+func peakUpTo(values []float64, limit float64) (peak float64) {
+	for _, value := range values {
+		if size := math.Abs(value); size > peak {
+			if peak = size; peak >= limit {
+				return limit
+			}
+		}
+	}
+	return peak
 }
 
 // changeDB returns how far a power ratio is from 1. Below 1 it stays linear, as a wild fit can give a ratio under zero.
@@ -235,7 +275,7 @@ func (f *polynomialFitter) choose(n int) Trial {
 	}
 	best, least := f.trials[0], math.Inf(1)
 	for i, t := range f.trials {
-		if math.IsNaN(t.LevelDB) {
+		if math.IsNaN(t.LevelDB) || t.Order < lowestChosen {
 			continue
 		}
 		cost := t.StandardDB()

@@ -54,11 +54,12 @@ func (f fitted) terms(job *config.Job) []analysis.Term {
 			Name: "fit residuals", StandardDB: f.column(func(fit extrapolate.Fit) float64 { return fit.NoiseDB }),
 			Dof: f.column(func(fit extrapolate.Fit) float64 { return fit.Dof }),
 		},
-		// Every pair's series is cut short in the same way, but by how much, and with which sign, is its own.
 		{Name: "truncation", StandardDB: f.column(func(fit extrapolate.Fit) float64 { return fit.TruncationDB })},
 	}
 	if isWave(job) {
 		terms = append(terms, analysis.Term{Name: "phase stability", Distribution: uncertainty.Rectangular, StandardDB: f.column(stabilityDB)})
+	} else {
+		terms = append(terms, analysis.Term{Name: "slow errors", StandardDB: f.column(func(fit extrapolate.Fit) float64 { return fit.SlowDB })})
 	}
 	if f.driftDB != nil {
 		// The far end was measured last and weighs most, so A0 takes on the whole of a steady drift.
@@ -69,7 +70,7 @@ func (f fitted) terms(job *config.Job) []analysis.Term {
 
 // expandedDB is the uncertainty of A0 from the data alone, at about 95 %.
 func (s *scan) expandedDB(fit extrapolate.Fit, row int) float64 {
-	components := [4]uncertainty.Component{{Contribution: fit.NoiseDB, Dof: fit.Dof}, {Contribution: fit.TruncationDB}, {Contribution: stabilityDB(fit)}}
+	components := [4]uncertainty.Component{{Contribution: fit.NoiseDB, Dof: fit.Dof}, {Contribution: fit.TruncationDB}, {Contribution: fit.SlowDB + stabilityDB(fit)}}
 	if s.driftDB != nil {
 		components[3].Contribution = s.driftDB[row]
 	}

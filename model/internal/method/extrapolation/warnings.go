@@ -20,6 +20,7 @@ const (
 	noisyDB           = 0.2
 	// A scan is short if its ends are within leastRatio, or if longestLeapDB still lies between its far end and A0.
 	leastRatio, longestLeapDB = 2, 2
+	faintFloor                = 0.05
 	spoiledPhaseRad           = 2 * math.Pi / 180
 	// leastFloorTurns of the floor ray against the direct one let the fit tell them apart.
 	leastFloorTurns = 2
@@ -161,7 +162,9 @@ var highOrder = symptom{
 var shortScan = symptom{
 	func(f fitted, i int) float64 {
 		fit := f.fits[i]
-		short := f.DistanceM[fit.End-1] < leastRatio*f.DistanceM[fit.First] || fit.LevelDB-fit.FarDB > longestLeapDB && fit.FarResidualDB < noisyDB
+		// A floor ray makes the last reading no guide.
+		guide := fit.FarResidualDB < noisyDB && fit.FloorRatio < faintFloor
+		short := f.DistanceM[fit.End-1] < leastRatio*f.DistanceM[fit.First] || guide && fit.LevelDB-fit.FarDB > longestLeapDB
 		return when(short && f.complete, max(math.Abs(fit.LevelDB-fit.FarDB), math.SmallestNonzeroFloat64))
 	},
 	func(where string, size float64) string {
@@ -195,10 +198,10 @@ func noMerit(job *config.Job, all []fitted) symptom {
 	return symptom{
 		func(f fitted, i int) float64 {
 			fit := f.fits[i]
-			fitDB, leapDB, scatterDB := fit.StandardDB(), fit.LevelDB-fit.FarDB, fit.FarResidualDB
+			fitDB, leapDB, scatterDB := fit.AddedDB(), fit.LevelDB-fit.FarDB, farScatterDB(fit)
 			if known := referencePair(job, all, f); known != nil {
 				other := known.fits[i]
-				fitDB, leapDB, scatterDB = math.Hypot(fitDB, other.StandardDB()), leapDB-other.LevelDB+other.FarDB, math.Hypot(scatterDB, other.FarResidualDB)
+				fitDB, leapDB, scatterDB = math.Hypot(fitDB, other.AddedDB()), leapDB-other.LevelDB+other.FarDB, math.Hypot(scatterDB, farScatterDB(other))
 			}
 			return when(f.complete && fitDB > clearly*math.Hypot(leapDB, scatterDB), above(2*fitDB, notableDB))
 		},
@@ -206,6 +209,11 @@ func noMerit(job *config.Job, all []fitted) symptom {
 			return fmt.Sprintf("extrapolating is less certain than not doing so (%s): it adds up to %.2f dB of uncertainty, and corrects less; lower the order, or measure at the far distance without [extrapolation]", where, size)
 		},
 	}
+}
+
+// farScatterDB is how far a plain reading strays with the choice of its distance.
+func farScatterDB(fit extrapolate.Fit) float64 {
+	return math.Hypot(fit.FarResidualDB, 20/math.Ln10*fit.FloorRatio/math.Sqrt2)
 }
 
 // referencePair returns the scan in which the reference stood in for one of f's antennas, or nil.

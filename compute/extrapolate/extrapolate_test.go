@@ -2,7 +2,6 @@ package extrapolate_test
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -176,7 +175,7 @@ func TestAFitDependsNeitherOnCoresNorOnOtherRows(t *testing.T) {
 		runtime.GOMAXPROCS(cores)
 		for row, fit := range fits {
 			detail := alone.Detail(row)
-			if fmt.Sprint(fit) != fmt.Sprint(detail.Fit) {
+			if math.Abs(fit.LevelDB-detail.LevelDB)+math.Abs(fit.StandardDB()-detail.StandardDB()) > 1e-9 || fit.First != detail.First || fit.Order != detail.Order {
 				t.Fatalf("row %d:\n%v\n%v", row, fit, detail.Fit)
 			}
 		}

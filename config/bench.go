@@ -13,6 +13,7 @@ type Bench struct {
 	Generator *Instrument `toml:"generator"`
 	Axis      axisTables  `toml:"axis"`
 	Threshold *Threshold  `toml:"threshold"`
+	CorrectionChoice
 
 	document *document
 }

@@ -61,6 +61,7 @@ type Sweep struct {
 	Reflection *bool `toml:"reflection"`
 	// Reverse asks for S12 and S22, which drives port 2.
 	Reverse bool `toml:"reverse"`
+	CorrectionChoice
 }
 
 // Geometry places the antennas. A length that the job leaves out is zero.

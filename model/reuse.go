@@ -37,6 +37,9 @@ func (r *reuse) fill(c *runfile.Contents) error {
 	if err != nil {
 		return err
 	}
+	if !sameCorrection(earlier.attachments, c.Attachments) {
+		return nil // raw sweeps hold only with the correction that they were measured under
+	}
 	source := host.Resolve(r.from.Info().Path)
 	byKey := map[string][]runfile.Record{}
 	for _, record := range earlier.records {

@@ -63,6 +63,8 @@ type draft struct {
 	bench rig.Bench
 	// benchErr matters only if the plan has steps.
 	benchErr error
+	// correction holds the copy of the host's correction, if the run uses one.
+	correction []runfile.Document
 }
 
 func readJob(o Options) (*draft, error) {
@@ -110,10 +112,13 @@ func newDraft(o Options) (*draft, error) {
 	if d.benchErr == nil && d.bench.Simulated {
 		origin = result.Simulated
 	}
-	if rig.IsSim(d.bench.Name) || d.benchErr != nil {
+	if d.benchErr != nil || d.bench.Simulated {
 		d.files = method.SimFiles(d.job, d.files)
 	}
-	return d, d.makePlan(origin)
+	if err := d.makePlan(origin); err != nil {
+		return nil, err
+	}
+	return d, d.chooseCorrection()
 }
 
 // Start creates a run file and begins to measure. For a job with nothing to
@@ -176,7 +181,7 @@ func (d *draft) contents(o Options) (runfile.Contents, error) {
 	c := runfile.Contents{
 		Header: runfile.Header{Name: d.name, Method: d.job.Method, Created: time.Now(), Program: thisProgram().Version, Simulated: d.bench.Simulated},
 		Job:    d.text, Bench: runfile.Document{Name: d.bench.Name, Content: d.bench.Text},
-		Plan: d.plan, Attachments: slices.Clone(o.attachments),
+		Plan: d.plan, Attachments: slices.Concat(o.attachments, d.correction),
 	}
 	for _, name := range slices.Compact(slices.Sorted(slices.Values(method.Attachments(d.job)))) {
 		content, err := d.files(name)

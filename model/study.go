@@ -29,7 +29,8 @@ type study struct {
 	// warnings are the drivers', each once.
 	warnings []string
 	// reader is nil for a job.
-	reader *runfile.Reader
+	reader     *runfile.Reader
+	correction hostCorrection
 }
 
 func studyOfRun(file *runfile.File, p plan.Plan) (study, error) {
@@ -45,6 +46,13 @@ func studyOfRun(file *runfile.File, p plan.Plan) (study, error) {
 			}
 		}
 		return nil, fmt.Errorf("%s holds no copy of %q", file.Path(), name)
+	}
+	bench, err := file.Document(runfile.Bench)
+	if err != nil {
+		return st, err
+	}
+	if st.correction, err = hostCorrectionOf(attachments, bench); err != nil {
+		return st, err
 	}
 	if st.text, err = file.Document(runfile.Job); err != nil {
 		return st, err
@@ -88,10 +96,14 @@ func (s *Session) input() (method.Input, error) {
 			return method.Input{}, err
 		}
 		if kept < len(st.sweeps) {
-			st.sweeps, st.warnings, kept = nil, nil, 0
+			st.sweeps, st.warnings = nil, nil
 		}
-		for _, record := range st.reader.Records()[kept:] {
-			st.sweeps = append(st.sweeps, record.Sweep)
+		for _, record := range st.reader.Records()[len(st.sweeps):] {
+			corrected, err := st.correction.apply(record)
+			if err != nil {
+				return method.Input{}, err
+			}
+			st.sweeps = append(st.sweeps, corrected)
 			for _, warning := range record.Warnings {
 				if !slices.Contains(st.warnings, warning) {
 					st.warnings = append(st.warnings, warning)
@@ -132,7 +144,7 @@ func (s *Session) analyse(use func(method.Input) error) (err error) {
 func (s *Session) Page(selection view.Selection) (page view.Page) {
 	err := s.analyse(func(in method.Input) error {
 		page = method.Diagnose(in, selection)
-		page.Warnings = slices.Concat(page.Warnings, s.study.warnings)
+		page.Warnings = slices.Concat(s.correctionWarnings(), page.Warnings, s.study.warnings)
 		return nil
 	})
 	if err != nil {
@@ -157,7 +169,7 @@ func (s *Session) Result() (r *result.Result, err error) {
 			return nil
 		}
 		changes, err := s.instrumentChanges()
-		r.Warnings = slices.Concat(r.Warnings, s.study.warnings, changes)
+		r.Warnings = slices.Concat(r.Warnings, s.correctionWarnings(), s.study.warnings, changes)
 		return err
 	})
 	if err != nil {

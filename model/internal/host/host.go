@@ -99,13 +99,21 @@ func (h *Host) prepare(r Request) error {
 	if c.Plan, err = file.Plan(); err != nil {
 		return err
 	}
-	if err := h.takeBench(r, file, &c); err != nil {
+	job, err := jobOf(file)
+	if err != nil {
+		return err
+	}
+	if err := h.takeBench(r, job, &c); err != nil {
+		return err
+	}
+	notes, err := h.takeCorrection(file, job, &c)
+	if err != nil {
 		return err
 	}
 	if err := file.BeginRun(); err != nil {
 		return err
 	}
-	if err := recordStart(file, h.bench, r.Retake, c); err != nil {
+	if err := recordStart(file, h.bench, r.Retake, notes, c); err != nil {
 		return err
 	}
 	if c.Progress, err = file.Progress(c.Plan); err != nil {
@@ -115,15 +123,15 @@ func (h *Host) prepare(r Request) error {
 	return nil
 }
 
-func (h *Host) takeBench(r Request, file *runfile.File, c *engine.Config) error {
-	jobText, err := file.Document(runfile.Job)
+func jobOf(file *runfile.File) (*config.Job, error) {
+	text, err := file.Document(runfile.Job)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	job, err := config.ParseJob(jobText.Name, jobText.Content)
-	if err != nil {
-		return err
-	}
+	return config.ParseJob(text.Name, text.Content)
+}
+
+func (h *Host) takeBench(r Request, job *config.Job, c *engine.Config) (err error) {
 	if h.bench, err = rig.Load(r.Bench, ""); err != nil {
 		return err
 	}
@@ -146,7 +154,7 @@ func (h *Host) takeBench(r Request, file *runfile.File, c *engine.Config) error 
 	return err
 }
 
-func recordStart(file *runfile.File, bench rig.Bench, retakes []int, c engine.Config) error {
+func recordStart(file *runfile.File, bench rig.Bench, retakes []int, notes []live.Event, c engine.Config) error {
 	former, err := file.Document(runfile.Bench)
 	if err != nil {
 		return err
@@ -157,6 +165,7 @@ func recordStart(file *runfile.File, bench rig.Bench, retakes []int, c engine.Co
 		}
 	}
 	events := []live.Event{{Time: time.Now(), Kind: string(live.Connecting), Text: "bench " + bench.Name}}
+	events = append(events, notes...)
 	for _, mounting := range retakes {
 		if mounting < 0 || mounting >= len(c.Plan.Mountings) {
 			return &runfile.Error{Path: file.Path(), Problem: fmt.Sprintf("has no mounting %d; choose from 1 to %d", mounting+1, len(c.Plan.Mountings))}

@@ -221,6 +221,9 @@ func (r *Rig) Preview(ctx context.Context, request Request) (*live.Preview, erro
 		request.Segments = append(request.Segments, s)
 	}
 	s, err := r.read(ctx, request)
+	if err == nil {
+		s.Trace, err = r.forPreview(s.Trace)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"antcal/instruments"
+	"antcal/model/internal/correction"
 	"antcal/model/internal/plan"
 	"antcal/model/live"
 )
@@ -43,6 +44,8 @@ type Device struct {
 	lost       bool
 	correction instruments.Correction
 	axis       axisState
+	// corrector is the host's correction of an analyser, if it has one.
+	corrector *correction.Corrector
 }
 
 // Rig is the instruments of one run. One goroutine uses it at a time.
@@ -282,7 +285,9 @@ func (d *Device) detail() string {
 		return "ready"
 	}
 	var words []string
-	if d.correction != instruments.CorrectionUnknown {
+	if d.corrector != nil {
+		words = append(words, "cal host")
+	} else if d.correction != instruments.CorrectionUnknown {
 		words = append(words, "cal "+string(d.correction))
 	}
 	if d.active {

@@ -55,13 +55,18 @@ func rotate(from, towards r3.Vec, angleDeg float64) r3.Vec {
 	return r3.Add(r3.Scale(cos, from), r3.Scale(sin, towards))
 }
 
-// AxialRatioDB returns the ratio of the axes of the ellipse that two orthogonal
-// field components trace: 0 dB for circular polarization, and infinite for linear.
-// With Stokes's parameters it is (S0 + √(S1² + S2²)) / |S3|.
-func AxialRatioDB(a, b complex128) float64 {
-	powerA, powerB := real(a)*real(a)+imag(a)*imag(a), real(b)*real(b)+imag(b)*imag(b)
-	product := 2 * a * complex(real(b), -imag(b))
-	return 20 * math.Log10((powerA+powerB+math.Hypot(powerA-powerB, real(product)))/math.Abs(imag(product)))
+// CircularPower returns the power that two orthogonal field components carry in one circular
+// polarization, |a + jb|²/2. Unlike their own powers it does not depend on how they are turned.
+func CircularPower(a, b complex128) float64 {
+	sum := a + 1i*b
+	return (real(sum)*real(sum) + imag(sum)*imag(sum)) / 2
+}
+
+// AxialRatioDB returns the ratio of the axes of the polarization ellipse, (√L + √R) / |√L − √R|,
+// from the power in one circular polarization and in both. It is infinite for a linear one.
+func AxialRatioDB(circular, total float64) float64 {
+	one, other := math.Sqrt(circular), math.Sqrt(max(total-circular, 0))
+	return 20 * math.Log10((one+other)/math.Abs(one-other))
 }
 
 // ReactiveDistance returns how far the reactive region of an antenna of largest

@@ -226,6 +226,34 @@ func (g *Grid) at(power []float64, d Direction, o order) float64 {
 	return max(sum, 0)
 }
 
+// Around returns every point on which At may rest for a direction, so that a costly quantity need not be known elsewhere.
+func (g *Grid) Around(d Direction) (points []int) {
+	for _, c := range g.cuts {
+		points = append(points, c.Points...)
+	}
+	if !g.Surface {
+		return points
+	}
+	d = d.Canonical()
+	var room [widestStencil]float64
+	nodes, _ := g.meridian.weigh(d.ThetaDeg, fine, &room)
+	for _, node := range nodes {
+		r, phiDeg := &g.rings[g.meridian.points[node]], d.PhiDeg
+		if g.meridian.angleDeg[node] > 180 {
+			phiDeg += 180
+		}
+		if r.even {
+			points = append(points, r.points...)
+			continue
+		}
+		around, _ := r.weigh(phiDeg, fine, &room)
+		for _, k := range around {
+			points = append(points, r.points[k])
+		}
+	}
+	return points
+}
+
 // Sample returns the point that lies in a direction, whatever its φ at a pole, or −1.
 func (g *Grid) Sample(d Direction) int {
 	d = d.Canonical()

@@ -224,9 +224,9 @@ func TestAxialRatioIsThatOfTheEllipseHoweverItIsTurned(t *testing.T) {
 	for _, tilt := range []float64{0, 0.4, 2} {
 		sin, cos := complex(math.Sin(tilt), 0), complex(math.Cos(tilt), 0)
 		major, minor := cmplx.Rect(2, 0.7), cmplx.Rect(1, 0.7+math.Pi/2)
-		near(t, "axial ratio", AxialRatioDB(major*cos-minor*sin, major*sin+minor*cos), 6.0206, 1e-4)
+		near(t, "axial ratio", AxialRatioDB(CircularPower(major*cos-minor*sin, major*sin+minor*cos), 5), 6.0206, 1e-4)
 	}
-	if !math.IsInf(AxialRatioDB(1, -2), 1) {
+	if !math.IsInf(AxialRatioDB(CircularPower(1, -2), 5), 1) {
 		t.Error("a linear polarization has an axial ratio")
 	}
 }

@@ -2,7 +2,6 @@ package pattern
 
 import (
 	"math"
-	"math/cmplx"
 	"runtime"
 	"slices"
 	"sync"
@@ -19,8 +18,6 @@ var halfWidthsDeg = []float64{45, 30, 22.5}
 const (
 	// levelRatio is the ripple within which a pattern has no direction: 0.1 dB.
 	levelRatio = 1.023
-	// poleShare is how strong, against the peak, a pole must be to lie in the beam: −1 dB.
-	poleShare = 0.8
 	// faintest is the least power against the peak that figures tell from none: −100 dB.
 	faintest = 1e-10
 	// linearDB is the axial ratio beyond which the polarization is simply linear.
@@ -111,9 +108,14 @@ func (s *subject) measure(f field, i int) (figures, []sphere.Plane) {
 		g.totals, g.cutMean = sphere.Totals{Sphere: nan, Bands: slices.Repeat([]float64{nan}, len(halfWidthsDeg))}, nan
 	}
 	g.direction, g.scatter, g.deviation = s.bearing(f, g.peak), s.scatter(f, i), s.deviate(f, i, g.peak)
-	point := s.polarizationPoint(f, g.peak)
-	s.polarization(&g, f, i, point)
-	planes := s.planes(f, g.peak, point)
+	parts := s.components(f, g.peak)
+	if ratio := min(parts.power[0], parts.power[1]) / max(parts.power[0], parts.power[1]); ratio >= faintest {
+		g.crossPolar = ratio
+	}
+	if ratioDB := s.axialRatioDB(f, i, g.peak); ratioDB <= linearDB {
+		g.axialRatioDB = ratioDB
+	}
+	planes := s.planes(f, g.peak, parts)
 	strongest, round := 0.0, false
 	for k, plane := range planes {
 		beam := plane.Beam()
@@ -158,42 +160,6 @@ func (s *subject) bearing(f field, peak sphere.Peak) sphere.Direction {
 	return d
 }
 
-// polarizationPoint is where the beam's polarization is read. Beside a pole θ and φ turn with
-// the point, so a beam that holds the pole is read at its first φ, where they are x and y.
-func (s *subject) polarizationPoint(f field, peak sphere.Peak) int {
-	points := s.grid.Points
-	nearest := points[0].ThetaDeg
-	if peak.ThetaDeg > 90 {
-		nearest = points[len(points)-1].ThetaDeg
-	}
-	pole := s.grid.Sample(sphere.Direction{ThetaDeg: nearest})
-	if s.grid.Surface && pole >= 0 && min(nearest, 180-nearest) <= s.grid.StepDeg && f.total[pole] >= poleShare*f.total[peak.Sample] {
-		return pole
-	}
-	return peak.Sample
-}
-
-func (s *subject) polarization(g *figures, f field, i, point int) {
-	first, second := s.firsts[0][point], s.firsts[1][point]
-	if first == nil || second == nil {
-		return
-	}
-	a, b := f.channels[0][point], f.channels[1][point]
-	if ratio := min(a, b) / max(a, b); ratio >= faintest {
-		g.crossPolar = ratio
-	}
-	if s.kind != transmission || !hasPhase(first) || !hasPhase(second) {
-		return
-	}
-	leadRad := cmplx.Phase(second.S21[s.rows[i]]) - cmplx.Phase(first.S21[s.rows[i]])
-	if s.phaseRad != nil {
-		leadRad -= s.phaseRad[i]
-	}
-	if ratioDB := sphere.AxialRatioDB(complex(math.Sqrt(a), 0), cmplx.Rect(math.Sqrt(b), leadRad)); ratioDB <= linearDB {
-		g.axialRatioDB = ratioDB
-	}
-}
-
 var copolarAxes = map[string]sphere.Direction{"x": {ThetaDeg: 90}, "y": {ThetaDeg: 90, PhiDeg: 90}, "z": {}}
 
 // knowsField reports whether the planes of the beam are its E and H planes.
@@ -202,7 +168,7 @@ func (s *subject) knowsField() bool {
 	return s.grid.Surface && (stated || s.polarizations[0] == theta || s.polarizations[0] == phi)
 }
 
-func (s *subject) planes(f field, peak sphere.Peak, point int) []sphere.Plane {
+func (s *subject) planes(f field, peak sphere.Peak, parts components) []sphere.Plane {
 	if !s.grid.Surface {
 		planes := make([]sphere.Plane, len(s.grid.Cuts()))
 		for cut := range planes {
@@ -212,11 +178,11 @@ func (s *subject) planes(f field, peak sphere.Peak, point int) []sphere.Plane {
 	}
 	axis, stated := copolarAxes[s.job.Pattern.Copolar]
 	if !stated && s.knowsField() {
-		thetaPower, phiPower := f.channels[0][point], f.channels[1][point]
+		thetaPower, phiPower := parts.power[0], parts.power[1]
 		if s.polarizations[0] == phi {
 			thetaPower, phiPower = 0, thetaPower
 		}
-		axis = s.grid.FieldAxis(f.total, peak, s.grid.Points[point], thetaPower, phiPower)
+		axis = s.grid.FieldAxis(f.total, peak, parts.at, thetaPower, phiPower)
 	}
 	planes := s.grid.Planes(f.total, peak, axis)
 	return planes[:]

@@ -194,6 +194,21 @@ func TestTheRangesPhaseIsTakenOutOfTheAxialRatio(t *testing.T) {
 	expect(t, r, 1e9, 0.01, map[string]float64{"axial_ratio_db": 1.5, "cross_polar_db": -1.5, "peak_theta_deg": 0, "front_to_back_db": 20.828})
 }
 
+func TestPolarizationIsReadAtThePeakAndNotAtASample(t *testing.T) {
+	// The field is circular at θ = 68° alone, where the beam points.
+	aut := table("s21_re,s21_im", 15, 180, func(theta, phi float64, polarization string) string {
+		off := theta - 68*rad
+		beam, angle := 0.001*math.Pow(1+math.Sin(theta)*math.Sin(68*rad)*math.Cos(phi)+math.Cos(theta)*math.Cos(68*rad), 4), 45*rad+0.5*math.Sin(off)
+		if polarization == "phi" {
+			return fmt.Sprintf("0,%g", beam*math.Sin(angle))
+		}
+		return fmt.Sprintf("%g,0", beam*math.Cos(angle))
+	})
+	r := Must(Analyze(Folder(t, "job.toml", oneFile, "aut.csv", aut)))(t)
+	// The nearest sample has 1.06 dB of each. Near 0 dB the axial ratio goes with the root of any error.
+	expect(t, r, 1e9, 0.2, map[string]float64{"peak_theta_deg": 68, "axial_ratio_db": 0, "cross_polar_db": 0})
+}
+
 func TestAStoredCalibrationServesLaterJobsOrSaysWhyNot(t *testing.T) {
 	const lengthOf3m = "[geometry]\ndistance = \"3 m\"\n"
 	store := func(rows string) string {

@@ -249,13 +249,16 @@ func (k kind) power(s *sweep.Sweep, row int) float64 {
 type field struct {
 	channels [2][]float64
 	total    []float64
+	// spare is room to work in, which the fields of one block share.
+	spare []float64
 }
 
 func (s *scan) newFields(count int) []field {
 	fields, n := make([]field, count), len(s.grid.Points)
+	spare := make([]float64, n)
 	for i := range fields {
 		room := make([]float64, 3*n)
-		fields[i] = field{[2][]float64{room[:n], room[n : 2*n]}, room[2*n:]}
+		fields[i] = field{[2][]float64{room[:n], room[n : 2*n]}, room[2*n:], spare}
 	}
 	return fields
 }

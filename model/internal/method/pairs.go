@@ -12,9 +12,9 @@ func init() {
 	for _, solver := range []string{config.ThreeAntenna, config.IdenticalPair, config.ReferenceAntenna} {
 		methods[solver] = func(job *config.Job) analysis.Method {
 			if job.Extrapolation != nil {
-				return extrapolation.Method(job)
+				return withDipoles(job, extrapolation.Method(job))
 			}
-			return pairs.Method(fixed.Stage())
+			return withDipoles(job, pairs.Method(fixed.Stage()))
 		}
 	}
 }

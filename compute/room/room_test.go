@@ -167,3 +167,21 @@ func TestTheNearFieldBoundIsNearWhatDipolesLose(t *testing.T) {
 		}
 	}
 }
+
+func TestAnyTraceGivesFiniteFigures(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 3))
+	for trial := range 40 {
+		noise, echo := math.Pow(10, 2-6*random.Float64()), 1.2*random.Float64()
+		in := trace(FewestPoints+random.IntN(100), func(f float64) complex128 {
+			return 1 + wave(echo, 2e-9, f) + complex(noise*random.NormFloat64(), noise*random.NormFloat64())
+		})
+		in.S21[random.IntN(FewestPoints)] *= complex(math.Pow(10, 12*random.Float64()-8), 0)
+		fit := FitEchoes([]Trace{in}, Prior{FloorS: float64(trial%2) * 2e-9, FloorLevel: 0.3, EarliestS: 1e-9})[0]
+		gated := NewGating(fit).Apply(Gate{1e-9, 1e-9})
+		for i := range in.S21 {
+			if sum := gain.AmplitudeDB(fit.Direct[i]*gated[i]) + fit.DoubtDB[i] + fit.RippleDB[i] + fit.PulseS; math.IsNaN(sum) || math.IsInf(sum, 0) {
+				t.Fatalf("trial %d, point %d: direct %v, gated %v, doubt %v", trial, i, fit.Direct[i], gated[i], fit.DoubtDB[i])
+			}
+		}
+	}
+}

@@ -90,7 +90,12 @@ func (s *search) learn(t *track) {
 func (s *search) run() {
 	// The spline learns the resonances first, or they would pass for early echoes.
 	// Strong echoes are taken on the way, or it would learn them too.
-	const warmUp, strong = 3, 0.05
+	// Such an echo is likelier where the floor's is not foretold.
+	const warmUp = 3
+	strong := 0.1
+	if s.fixed == 0 {
+		strong /= 2
+	}
 	evidence := make([][]lead, len(s.tracks))
 	for round := range warmUp {
 		s.each(func(p int) {

@@ -131,8 +131,8 @@ func (s *spline) backward(v []complex128) {
 }
 
 // plainest is the least roughness, per fifth power of the knots' relative spacing. It
-// lets a response depart from a parabola by a few decibels over an octave.
-const plainest = 300
+// lets a response depart from a parabola by some two decibels over an octave.
+const plainest = 100
 
 // adapt sets the expected roughness to what the fit shows nearby, divided by the
 // share of each coefficient that the data determines (MacKay's evidence update).

@@ -78,5 +78,5 @@ func (e element) offAxis(cosine float64, inFieldPlane bool) float64 {
 	case "horn":
 		return 0.05 + 0.95*math.Pow((1+cosine)/2, 6)
 	}
-	return 0.1 + 0.9*math.Pow((1+cosine)/2, 2)
+	return 0.1 + 0.9*(1+cosine)*(1+cosine)/4
 }

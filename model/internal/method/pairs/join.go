@@ -83,7 +83,8 @@ func blend(pieces []piece) (whole piece, spreadDB []float64) {
 		}
 		for i, gainDBi := range onto(p.gainDBi) {
 			if shares[b][i] > 0 {
-				variance[i] += shares[b][i] * math.Pow(gainDBi-whole.gainDBi[i], 2)
+				offDB := gainDBi - whole.gainDBi[i]
+				variance[i] += shares[b][i] * offDB * offDB
 				low[i], high[i], count[i] = min(low[i], gainDBi), max(high[i], gainDBi), count[i]+1
 			}
 		}

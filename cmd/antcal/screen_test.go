@@ -8,6 +8,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 )
 
 // simulatedRun starts a template on the simulated bench, in a folder of its own, as the run r.antcal.
@@ -129,6 +130,23 @@ func TestARunOutlivesItsScreen(t *testing.T) {
 	term.sees("Your turn")
 	term.press("q", keyEnter)
 	term.sees("Recent runs", "stopped")
+}
+
+func TestStopReachesTheRunThroughAFrozenTerminal(t *testing.T) {
+	t.Parallel()
+	term, dir := simulatedRun(t, "three-antenna", "sim:instant")
+	term.resize(400, 120) // A frame is then more than a pseudo-terminal buffers.
+	term.sees("Live trace")
+	witness := openTerminal(t, dir, "attach", "r.antcal")
+	witness.sees("Your turn")
+	term.mu.Lock()
+	defer term.mu.Unlock()
+	for range 5 {
+		term.press("?")
+		time.Sleep(40 * time.Millisecond) // Only lets frames pile up; the test holds however few do.
+	}
+	term.press("s")
+	witness.sees("Stopped")
 }
 
 func TestAFaultyJobIsExplainedOnTheHomeScreen(t *testing.T) {

@@ -103,7 +103,7 @@ func (h *HeightScan) validate(j *Job, key string) {
 	j.require(h.Step <= h.Stop-h.Start, key+".step", "a step of %v is longer than the scan; shorten it", h.Step)
 	j.require(h.Step == 0 || !j.FromFiles(), key+".step", "step sets heights to be measured, but this job has [[data]]; remove it")
 	j.require(j.Geometry.RxHeight == 0, "geometry.rx_height", "the receiving antenna's height is scanned; remove rx_height")
-	for _, other := range []string{"extrapolation", "reflections"} {
+	for _, other := range []string{"extrapolation", "reflections", "band", "band_plan"} {
 		j.require(!j.Has(other), key, "a height scan cannot be combined with [%s]; remove one", other)
 	}
 }

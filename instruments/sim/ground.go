@@ -118,6 +118,9 @@ func (s *openSite) twoPort(at stance, frequencyHz float64) twoPort {
 		z21 += image * between(tx, rx, distanceM, txM+rxM)
 		z22 += image * between(rx, rx, 0, 2*rxM)
 	}
+	if at.Blocked {
+		z21 = 0
+	}
 	// By reciprocity, a current I at a feed sends a wave of −25·volts·I out of its connector.
 	det := z11*z22 - z21*z21
 	reflection := func(a fedRadiator, volts, admittance complex128) complex128 {

@@ -1,10 +1,7 @@
 package method
 
 import (
-	"slices"
-
 	"antcal/config"
-	"antcal/instruments/sim"
 	"antcal/model/internal/analysis"
 	"antcal/model/internal/method/calculable"
 	"antcal/model/internal/method/pairs"
@@ -24,21 +21,8 @@ func withDipoles(job *config.Job, m analysis.Method) analysis.Method {
 	if job.HeightScan != nil {
 		m = pairs.Method(standardsite.Stage())
 	}
-	if len(job.Dipoles) == 0 {
-		return m
-	}
-	inner := m
-	m.Attachments = func(job *config.Job) []string {
-		if inner.Attachments == nil {
-			return wires.Attachments(job)
-		}
-		return slices.Concat(inner.Attachments(job), wires.Attachments(job))
-	}
-	m.Simulate = func(job *config.Job, setup *sim.Setup) {
-		if inner.Simulate != nil {
-			inner.Simulate(job, setup)
-		}
-		wires.SimulateReference(job, setup)
+	if len(job.Dipoles) > 0 {
+		m = wires.AsReference(m)
 	}
 	return m
 }

@@ -19,7 +19,7 @@ type estimate struct {
 	factorDB float64
 	// leftDB is the half-width of what may be left of the ripple.
 	leftDB float64
-	// Average is empty for the simple procedure, and Crossing for the accurate one.
+	// The simple procedure has no extrema, and the accurate one no Crossing.
 	heightscan.Average
 	heightscan.Crossing
 }
@@ -93,6 +93,10 @@ func atOneHeight(job *config.Job, antenna string, p profile, frequencyHz float64
 	var offM float64
 	e.factorDB, offM, _ = heightscan.ReadAt(p.heightM, p.factorDB, e.HeightM, frequencyHz)
 	e.leftDB = math.Abs(e.SlopeDBPerM) * offM * math.Sqrt(3)
+	// Where there is a whole scan, it shows the noise of a reading.
+	if a, _ := heightscan.AverageExtrema(p.heightM, p.factorDB, frequencyHz, 0); a.Ripple != nil {
+		e.Ripple, e.NoiseDB = a.Ripple, a.Ripple.NoiseDB
+	}
 	return e, nil
 }
 

@@ -3,13 +3,11 @@ package wires
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"antcal/compute/curve"
 	"antcal/compute/dipole"
 	"antcal/compute/gain"
 	"antcal/compute/uncertainty"
-	"antcal/config"
 	"antcal/model/internal/analysis"
 )
 
@@ -88,44 +86,4 @@ func (e Elements) Factor(b Balun) Factor {
 		f.HeightPhaseRad[i] += b.delayRad[i]
 	}
 	return f
-}
-
-// Covering returns the dipole that serves all of a sweep: the last to begin, where several do.
-func Covering(job *config.Job, gridHz []float64) (int, bool) {
-	for i, d := range slices.Backward(job.Dipoles) {
-		if Serves(d, gridHz[0]) && Serves(d, gridHz[len(gridHz)-1]) {
-			return i, true
-		}
-	}
-	return 0, false
-}
-
-// Reference returns the job's calculable dipole as the known antenna of a sweep.
-func Reference(in analysis.Input, gridHz []float64) (analysis.Known, error) {
-	index, ok := Covering(in.Job, gridHz)
-	if !ok {
-		return analysis.Known{}, in.Job.Errorf("dipole", "no one dipole serves the sweep over %s; widen a dipole's start and stop, or measure each dipole's band by itself",
-			analysis.Span(gridHz[0], gridHz[len(gridHz)-1]))
-	}
-	_, w, err := Of(in.Job, index)
-	if err != nil {
-		return analysis.Known{}, err
-	}
-	balun, err := w.Balun(in, gridHz)
-	if err != nil {
-		return analysis.Known{}, err
-	}
-	elements, err := w.Solve(gridHz)
-	if err != nil {
-		return analysis.Known{}, err
-	}
-	f := elements.Factor(balun)
-	k := analysis.Known{PhaseRad: f.HeightPhaseRad, Terms: f.Terms, Warnings: balun.Warnings}
-	for i, frequencyHz := range gridHz {
-		k.GainDBi = append(k.GainDBi, gain.FactorDB(f.DBPerM[i], frequencyHz))
-	}
-	if !w.HasBalun() {
-		k.Warnings = append(k.Warnings, "the reference dipole has no balun in the job, so its elements are taken to feed 50 Ω without loss; name the balun's file under [dipole]")
-	}
-	return k, nil
 }

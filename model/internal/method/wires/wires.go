@@ -159,20 +159,3 @@ func Each(n int, work func(i int) error) error {
 	group.Wait()
 	return cmp.Or(errs...)
 }
-
-// SimulateReference makes the reference of a simulated job the wire that the job describes.
-// Only the sites that solve wires can hold one.
-func SimulateReference(job *config.Job, setup *sim.Setup) {
-	_, w, err := Of(job, 0)
-	if err != nil {
-		return
-	}
-	if setup.Site != sim.MastSite {
-		setup.Site = sim.OpenSite
-	}
-	for i, a := range setup.Antennas {
-		if a.Name == job.Reference.Antenna {
-			setup.Antennas[i] = w.Simulated(a.Name)
-		}
-	}
-}

@@ -20,10 +20,22 @@ type Site struct {
 // Horizontal: |exp(−jkd₁)/d₁ − exp(−jkd₂)/d₂|. Vertical: the rays add, each weighted
 // by (R/d)² for the patterns of two short dipoles.
 func (s Site) Field(rxHeightM, frequencyHz float64) float64 {
+	return s.field(rxHeightM, frequencyHz, func(cos float64) float64 { return cos })
+}
+
+// PatternDB returns how far the field moves if the antennas have the narrower pattern of half-wave dipoles.
+// It is zero in horizontal polarization, where both rays leave a dipole broadside.
+func (s Site) PatternDB(rxHeightM, frequencyHz float64) float64 {
+	halfWave := func(cos float64) float64 { return math.Cos(math.Pi/2*math.Sqrt(1-cos*cos)) / cos }
+	return 20 * math.Log10(s.field(rxHeightM, frequencyHz, halfWave)/s.Field(rxHeightM, frequencyHz))
+}
+
+// field takes each antenna's pattern as a function of the cosine of the elevation.
+func (s Site) field(rxHeightM, frequencyHz float64, pattern func(cos float64) float64) float64 {
 	direct, reflected := math.Hypot(s.DistanceM, rxHeightM-s.TxHeightM), math.Hypot(s.DistanceM, rxHeightM+s.TxHeightM)
 	a, b := 1/direct, -1/reflected
 	if s.Vertical {
-		a, b = math.Pow(s.DistanceM*a, 2)*a, -math.Pow(s.DistanceM*b, 2)*b
+		a, b = math.Pow(pattern(s.DistanceM/direct), 2)/direct, math.Pow(pattern(s.DistanceM/reflected), 2)/reflected
 	}
 	return cmplx.Abs(complex(a, 0) + cmplx.Rect(b, gain.Wavenumber(frequencyHz)*(direct-reflected)))
 }

@@ -168,7 +168,7 @@ data = [{tx = "known", rx = "other", file = "pair.csv"}]`, "pair.csv", table)))(
 	path := mt.Folder(t, "truth.csv", strings.Join(rows, "\n"))
 	r.Curves = slices.DeleteFunc(r.Curves, func(c result.Curve) bool { return c.Antenna != "other" })
 	level, phase := mt.Against(t, r, path, "", "af_db_per_m"), mt.Against(t, r, path, "", "af_phase_deg")
-	// At 10 MHz the pair is 3.3 wavelengths apart, and its near field turns the phase that counts as zero by 2.7°.
+	// At 10 MHz the pair is 3.3 wavelengths apart, and its near field turns the phase that counts as zero by about 2.5°.
 	if t.Logf("level %+v, phase %+v", level, phase); level.Largest > 0.05 || phase.Largest > 3.5 {
 		t.Fail()
 	}

@@ -9,7 +9,6 @@ import (
 	"antcal/compute/curve"
 	"antcal/compute/gain"
 	"antcal/compute/heightscan"
-	"antcal/compute/uncertainty"
 	"antcal/config"
 	"antcal/model/internal/analysis"
 	"antcal/model/internal/method/mast"
@@ -124,7 +123,7 @@ func (s scan) couple(in analysis.Input) (coupled, error) {
 	return analysis.Cached(in, "standard site "+s.Title(), s.sweeps, func() (coupled, error) {
 		site, n := mast.Site(in.Job), len(s.gridHz)
 		c := coupled{Coupling: pairs.Coupling{Key: s.Key, FrequencyHz: s.gridHz, DistanceM: site.DistanceM, Source: s.sweeps[0].Source}}
-		departureDB, sourceDB := make([]float64, n), make([]float64, n)
+		departureDB, sourceDB, patternDB := make([]float64, n), make([]float64, n), make([]float64, n)
 		for i := range s.gridHz {
 			p := s.peakAt(in.Job, i)
 			if sum := p.topDB - p.bestDB + p.departureDB; math.IsNaN(sum) || math.IsInf(sum, 0) {
@@ -134,11 +133,17 @@ func (s scan) couple(in analysis.Input) (coupled, error) {
 			c.topDB, c.bestDB, c.ProductDB = append(c.topDB, p.topDB), append(c.bestDB, p.bestDB), append(c.ProductDB, p.topDB-p.bestDB)
 			// The source's image cannot be seen, as the source stays put. It is taken to be like the scanned one, which falls as 1/h.
 			departureDB[i], sourceDB[i] = p.departureDB, p.departureDB*p.meanHeightM/site.TxHeightM
+			if s.heightM != nil {
+				patternDB[i] = math.Abs(site.PatternDB(s.heightM[p.at], s.gridHz[i]))
+			}
 		}
 		if len(s.heightM) > 1 {
 			c.Terms = []analysis.Term{
-				{Name: "ground, scanned antenna", StandardDB: departureDB, Distribution: uncertainty.Normal, Shared: true},
-				{Name: "ground, source", StandardDB: sourceDB, Distribution: uncertainty.Normal, Shared: true},
+				{Name: "ground, scanned antenna", StandardDB: departureDB, Shared: true},
+				{Name: "ground, source", StandardDB: sourceDB, Shared: true},
+			}
+			if site.Vertical {
+				c.Terms = append(c.Terms, analysis.Term{Name: "elevation pattern", StandardDB: patternDB, Shared: true})
 			}
 		} else {
 			c.warnings = append(c.warnings, "a single sweep does not show what the ground does to the antennas, so the budget lacks that; declare it as an [[uncertainty]]")

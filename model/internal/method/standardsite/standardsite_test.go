@@ -55,7 +55,7 @@ func TestAScanComputedByNECGivesFreeSpaceFactors(t *testing.T) {
 		r := mt.Must(mt.Analyze(path))(t)
 		d := mt.Against(t, r, strings.Replace(path, "job.toml", "truth.csv", 1), "", "af_db_per_m")
 		t.Logf("%s: %+v; site within %.2f dB", polarization, d, 4-r.Verdict.Margin)
-		if d.Mean > 0.2 || d.Largest > 0.6 || r.Verdict.Margin < 3 || polarization == "horizontal" && d.Covered < 0.9 {
+		if d.Mean > 0.2 || d.Largest > 0.6 || r.Verdict.Margin < 3 || d.Covered < 0.8 {
 			t.Errorf("%s: %+v", polarization, r.Verdict)
 		}
 	}

@@ -87,9 +87,11 @@ func shares(job *config.Job) ([]share, error) {
 
 func steps(in analysis.Input) (p plan.Plan, page view.Page, err error) {
 	job := in.Job
-	if err := check(job); err != nil || !measures(job) {
-		page.Facts = []view.Fact{{Name: "measures", Value: "nothing; antcal analyze prints the computed result"}}
+	if err := check(job); err != nil {
 		return p, page, err
+	}
+	if !measures(job) {
+		return p, page, tryEnds(in)
 	}
 	if err := wires.RequireFixed(job); err != nil {
 		return p, page, err
@@ -118,6 +120,19 @@ func steps(in analysis.Input) (p plan.Plan, page view.Page, err error) {
 	page.Facts = []view.Fact{{Name: "sweep", Value: analysis.Points(expected.curve.FrequencyHz)}, {Name: "tolerance", Value: rule(job)}}
 	page.Charts, page.Warnings = charts(expected.curve, job), expected.warnings
 	return p, page, nil
+}
+
+// tryEnds computes each dipole's lowest and highest frequency, where whatever is refused shows.
+func tryEnds(in analysis.Input) error {
+	all, err := shares(in.Job)
+	if err != nil {
+		return err
+	}
+	for i, s := range all {
+		all[i].gridHz = []float64{s.gridHz[0], s.gridHz[len(s.gridHz)-1]}
+	}
+	_, err = calculate(in, all)
+	return err
 }
 
 func ends(job *config.Job, index int) (tx, rx string) {

@@ -2,6 +2,7 @@ package quasifree
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -27,6 +28,9 @@ type estimate struct {
 func estimateOf(job *config.Job, antenna string, p profile, frequencyHz float64) (estimate, error) {
 	if options(job).Simple() {
 		return atOneHeight(job, antenna, p, frequencyHz)
+	}
+	if len(p.heightM) == 1 {
+		return estimate{}, errors.New(`one height shows no extrema; scan the height, or write procedure = "simple" under [quasi_free_space]`)
 	}
 	a, err := heightscan.AverageExtrema(p.heightM, p.factorDB, frequencyHz, options(job).Extrema)
 	if a.Ripple == nil || options(job).Plain {

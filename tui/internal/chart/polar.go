@@ -88,7 +88,12 @@ func drawPolar(t look.Theme, c view.Chart, o Options) []string {
 	}
 	for _, fraction := range rings {
 		d := at(135, fraction).rounded()
-		g.label(d.X/dotsAcross, d.Y/dotsDown, levelText(levels.low+fraction*(levels.high-levels.low)))
+		level := levels.low + fraction*(levels.high-levels.low)
+		label := levelText(level)
+		if level > 0 {
+			label = "+" + label // A dot of the ring before it could pass for a minus sign.
+		}
+		g.label(d.X/dotsAcross, d.Y/dotsDown, label)
 	}
 	indent := (o.Width - legendWidth - width) / 2
 	return look.Beside(t.Block(nil, indent, o.Height), g.lines(), t.Block(legend, o.Width-width-indent, o.Height))

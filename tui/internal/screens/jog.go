@@ -3,6 +3,8 @@ package screens
 import (
 	"fmt"
 	"slices"
+	"strings"
+	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -15,8 +17,7 @@ import (
 type jog struct {
 	run        *session
 	axis, step int
-	// moving is true until the run has answered, so that a held key cannot pile up moves.
-	moving bool
+	sentAt     time.Time
 }
 
 func (s *session) axes() []live.Instrument {
@@ -92,15 +93,16 @@ func (j *jog) Keys() []ui.Binding {
 	}
 }
 
+// drive sends one move at a time. Queued ones would carry the axis on after a held key is let go.
 func (j *jog) drive(c live.Command) tea.Cmd {
-	if j.moving {
+	const untilSeenMoving = 200 * time.Millisecond
+	if slices.ContainsFunc(j.run.source.Status().Instruments, func(in live.Instrument) bool { return strings.HasSuffix(in.Detail, "moving") }) {
+		j.run.app.Say("An axis is still moving; s stops it.")
 		return nil
 	}
-	j.moving = true
-	return ui.Try(func() error { return j.run.source.Send(c) }, func(err error) tea.Cmd {
-		if j.moving = false; err != nil {
-			j.run.app.Say(err.Error())
-		}
+	if time.Since(j.sentAt) < untilSeenMoving {
 		return nil
-	})
+	}
+	j.sentAt = time.Now()
+	return j.run.send(c)
 }

@@ -80,6 +80,16 @@ func TestJoggingNeedsAStillRunAndHomingAConfirmation(t *testing.T) {
 	u.sends(f, live.Command{Verb: live.Jog, Axis: "distance", Offset: -0.001})
 }
 
+func TestNoJogIsQueuedBehindAMove(t *testing.T) {
+	f := newFake(live.Paused, 41)
+	f.status.Instruments[1].Detail = "1.240 m  moving"
+	u := watch(t, f)
+	u.press("j", "right")
+	u.sees("still moving")
+	u.press("s")
+	u.sends(f, live.Command{Verb: live.Stop})
+}
+
 func TestOnlyTheLatestCursorIsWorkedOut(t *testing.T) {
 	f := newFake(live.Paused, 41)
 	u := watch(t, f)

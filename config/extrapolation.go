@@ -81,7 +81,7 @@ func (e *Extrapolation) validate(j *Job, key string) {
 	if e.Order == (Order{}) {
 		e.Order.Rule = LeastUncertainty
 	}
-	for _, other := range []string{"reflections", "band", "band_plan"} {
+	for _, other := range []string{"reflections", "band", "band_plan", "height_scan"} {
 		j.require(!j.Has(other), other, "[%s] serves a measurement at one distance; remove it, or remove [extrapolation]", other)
 	}
 	g := j.Geometry

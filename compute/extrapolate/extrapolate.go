@@ -109,6 +109,9 @@ type Fit struct {
 	PhaseRad float64
 	// FloorRatio is the floor ray's largest amplitude over the direct ray's, and FloorTurns the turns that it makes against it.
 	FloorRatio, FloorTurns float64
+	// ImageDB is the standard uncertainty from each antenna's coupling to its own image, which no distance changes.
+	// The steepest floor ray gives that coupling's size; its phase is unknown.
+	ImageDB float64
 }
 
 // Detail is a fit with what is needed to judge it.

@@ -188,6 +188,9 @@ func (f *waveFitter) fit(row int) (found Fit, model []complex128) {
 	for i, floor := range r.sum(x, 0, r.floor) {
 		model[i] += floor
 		found.FloorRatio = max(found.FloorRatio, squared(floor))
+		if i == 0 && f.metal() {
+			found.ImageDB = amplitudeDB * r.scale * cmplx.Abs(floor) / r.cosine[0] / (f.TxHeightM + f.RxHeightM)
+		}
 		residual := (r.z[i] - model[i]) * over(cmplx.Conj(model[i]), math.Sqrt(squared(model[i])))
 		level[i], phase[i] = real(residual), imag(residual)
 		shiftM := f.pathM[r.first+i] - f.DistanceM[r.first+i]

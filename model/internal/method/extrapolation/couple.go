@@ -61,6 +61,9 @@ func (f fitted) terms(job *config.Job) []analysis.Term {
 	} else {
 		terms = append(terms, analysis.Term{Name: "slow errors", StandardDB: f.column(func(fit extrapolate.Fit) float64 { return fit.SlowDB })})
 	}
+	if isWave(job) && job.Geometry.Metal() {
+		terms = append(terms, analysis.Term{Name: "own image", StandardDB: f.column(func(fit extrapolate.Fit) float64 { return fit.ImageDB })})
+	}
 	if f.driftDB != nil {
 		// The far end was measured last and weighs most, so A0 takes on the whole of a steady drift.
 		terms = append(terms, analysis.Term{Name: "drift", StandardDB: f.driftDB})
@@ -70,11 +73,14 @@ func (f fitted) terms(job *config.Job) []analysis.Term {
 
 // expandedDB is the uncertainty of A0 from the data alone, at about 95 %.
 func (s *scan) expandedDB(fit extrapolate.Fit, row int) float64 {
-	components := [4]uncertainty.Component{{Contribution: fit.NoiseDB, Dof: fit.Dof}, {Contribution: fit.TruncationDB}, {Contribution: fit.SlowDB + stabilityDB(fit)}}
+	var driftDB float64
 	if s.driftDB != nil {
-		components[3].Contribution = s.driftDB[row]
+		driftDB = s.driftDB[row]
 	}
-	standardDB, dof := uncertainty.Combine(components[:])
+	standardDB, dof := uncertainty.Combine([]uncertainty.Component{
+		{Contribution: fit.NoiseDB, Dof: fit.Dof}, {Contribution: fit.TruncationDB}, {Contribution: fit.SlowDB},
+		{Contribution: stabilityDB(fit)}, {Contribution: fit.ImageDB}, {Contribution: driftDB},
+	})
 	return uncertainty.Coverage(dof) * standardDB
 }
 

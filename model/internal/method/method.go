@@ -39,7 +39,7 @@ func Plan(in Input) (plan.Plan, view.Page, error) {
 	}
 	if in.ScalarBench && m.NeedsPhase != "" {
 		return plan.Plan{}, view.Page{}, in.Job.Errorf("method",
-			"%s needs phase, which a generator with a receiver does not give; use a bench with an [analyzer]", m.NeedsPhase)
+			"%s needs phase, which a generator with a receiver does not give; change that part of the job, or use a bench with an [analyzer]", m.NeedsPhase)
 	}
 	p, page, err := m.Plan(in)
 	if err == nil && in.ScalarBench {

@@ -95,7 +95,7 @@ type Fit struct {
 	First, End int
 	// FarDB is 10 log |S21·d|² at the scan's far end: the answer without extrapolation.
 	FarDB float64
-	// FarResidualDB is the rms residual in the far half of the span, and FarCorrelation that of neighbours there.
+	// FarResidualDB is the rms residual about its trend in the far half of the span, and FarCorrelation that of neighbours there.
 	// A floor's ripple grows with distance, while that between the antennas dies away.
 	FarResidualDB, FarCorrelation float64
 	// BetterOrder is a lower order that is clearly more certain, or zero.
@@ -206,6 +206,23 @@ func correlation(residuals []float64, squares float64) float64 {
 		return 0
 	}
 	return floats.Dot(residuals[1:], residuals[:len(residuals)-1]) / squares
+}
+
+// farRipple returns the rms and the correlation of the far half of the residuals, which it overwrites.
+// It first takes out their trend, which is what a series cut short leaves there.
+func farRipple(residuals []float64) (rms, neighbours float64) {
+	far := residuals[len(residuals)/2:]
+	n := float64(len(far))
+	var level, slope float64
+	for i, value := range far {
+		level, slope = level+value, slope+value*(float64(i)-(n-1)/2)
+	}
+	level, slope = level/n, slope*12/(n*(n*n-1))
+	for i := range far {
+		far[i] -= level + slope*(float64(i)-(n-1)/2)
+	}
+	squares := floats.Dot(far, far)
+	return math.Sqrt(squares / max(n-2, 1)), correlation(far, squares)
 }
 
 // redundancy returns how many of n residuals count as one: (1+ρ)/(1−ρ), as for a first-order autoregression.

@@ -96,7 +96,7 @@ func TestNoiseOfA0IsItsScatterOverManyScans(t *testing.T) {
 	scan := cubic(1e-3, 400)
 	var errorSquares, statedSquares float64
 	for _, fit := range build(t, extrapolate.Polynomial, scan, extrapolate.Options{Order: 3}).Fits(every(scan)) {
-		errorSquares, statedSquares = errorSquares+math.Pow(fit.LevelDB-trueDB, 2), statedSquares+fit.NoiseDB*fit.NoiseDB
+		errorSquares, statedSquares = errorSquares+(fit.LevelDB-trueDB)*(fit.LevelDB-trueDB), statedSquares+fit.NoiseDB*fit.NoiseDB
 	}
 	if ratio := math.Sqrt(statedSquares / errorSquares); ratio < 0.9 || ratio > 1.2 {
 		t.Errorf("the stated noise is %.2f times the true scatter", ratio)

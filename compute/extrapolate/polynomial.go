@@ -184,10 +184,8 @@ func (f *polynomialFitter) fit(row int, power []float64) Fit {
 			f.design.Deflate(residuals, j)
 		}
 	}
-	far := residuals[len(residuals)/2:]
-	squares := floats.Dot(far, far)
-	found.FarResidualDB = powerDB * math.Sqrt(squares/float64(len(far))) / farLevel
-	found.FarCorrelation = correlation(far, squares)
+	found.FarResidualDB, found.FarCorrelation = farRipple(residuals)
+	found.FarResidualDB *= powerDB / farLevel
 	return found
 }
 
@@ -227,7 +225,7 @@ func (f *polynomialFitter) try(power []float64, level, farLevel float64) {
 		terms := float64(order + 2) // the variance counts as one
 		t := Trial{
 			Order: order, LevelDB: 10 * math.Log10(intercept), Dof: max(min(dof, 3), dof/alike),
-			NoiseDB:      powerDB * math.Sqrt(squares/dof*leverage*alike) / intercept,
+			NoiseDB:      changeDB(1 + math.Sqrt(squares/dof*leverage*alike)/intercept),
 			TruncationDB: math.Sqrt(max(0, apartDB*apartDB-rippleDB*rippleDB)),
 			SlowDB:       peakUpTo(residuals, largestSlowDB/powerDB*level) * powerDB / level * f.ramp[order],
 			ResidualDB:   powerDB * math.Sqrt(squares/dof) / level,

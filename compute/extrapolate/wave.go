@@ -91,7 +91,7 @@ func (w *wave) correctPaths(probes []probe) {
 			probes[p].centresM = r.centresM
 			x := r.coefficients(trial.Order)
 			floor, rest := r.sum(x, 0, r.floor), r.sum(x, r.floor, len(x))
-			k, variance := gain.Wavenumber(w.FrequencyHz[probes[p].row]), math.Pow(trial.ResidualDB/amplitudeDB, 2)+typicalNoise*typicalNoise
+			k, variance := gain.Wavenumber(w.FrequencyHz[probes[p].row]), trial.ResidualDB*trial.ResidualDB/(amplitudeDB*amplitudeDB)+typicalNoise*typicalNoise
 			for i, z := range r.z {
 				slope := complex(0, -k) * (rest[i] + floor[i]*complex(r.cosine[i], 0))
 				pulls[p*n+r.first+i] = real((z-rest[i]-floor[i])*cmplx.Conj(slope)) / variance
@@ -198,10 +198,9 @@ func (f *waveFitter) fit(row int) (found Fit, model []complex128) {
 	}
 	found.FloorRatio = math.Sqrt(found.FloorRatio / squared(x[r.direct]))
 	found.PhaseRad = math.Hypot(gain.Wavenumber(f.FrequencyHz[row])*math.Sqrt(shifts/trial.Dof), math.Sqrt(floats.Dot(phase, phase)/trial.Dof))
-	far := level[n/2:]
-	squares := floats.Dot(far, far)
-	found.FarResidualDB, found.FarCorrelation = amplitudeDB*math.Sqrt(squares/float64(len(far))), correlation(far, squares)
 	alike := redundancy(correlation(level, floats.Dot(level, level)), n)
+	found.FarResidualDB, found.FarCorrelation = farRipple(level)
+	found.FarResidualDB *= amplitudeDB
 	for i := range r.trials {
 		t := &r.trials[i]
 		t.NoiseDB, t.Dof = t.NoiseDB*math.Sqrt(alike), max(min(t.Dof, 3), t.Dof/alike)
@@ -239,7 +238,7 @@ func (w *wave) Detail(row int) Detail {
 	r := f.best
 	series := r.coefficients(found.Order)[r.direct:]
 	power := func(z complex128, perMetre float64) float64 {
-		return squared(z) * math.Pow(r.scale/(1+r.centresM*perMetre), 2)
+		return squared(over(z, (1+r.centresM*perMetre)/r.scale))
 	}
 	d := Detail{Fit: found, Trials: r.trials, Condition: r.normal.condition(r.direct + found.Order + 1)}
 	for i, z := range model {

@@ -38,7 +38,7 @@ func rail(setup Setup) site {
 			floorM := math.Hypot(alongM, at.TxHeightM+at.RxHeightM)
 			bounce := -beam(txField, alongM/floorM) * beam(rxField, alongM/floorM)
 			if setup.Vertical {
-				bounce *= -math.Pow(alongM/floorM, 2)
+				bounce *= -alongM * alongM / (floorM * floorM)
 			}
 			// The fields' phases refer to the apertures, which lie ahead of the phase centres.
 			ahead := cmplx.Rect(bounce, 2*math.Pi*real(behind)*frequencyHz/lightSpeed)

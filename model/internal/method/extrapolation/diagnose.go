@@ -29,7 +29,7 @@ func diagnose(in analysis.Input, selection view.Selection) view.Page {
 			continue
 		}
 		scans, page.Subjects = append(scans, s), append(page.Subjects, s.Title())
-		switch f, err := s.fit(in, g); {
+		switch f, err := s.fit(in, g, s.rowsToWatch(in)); {
 		case err == nil:
 			all = append(all, f)
 		case s.complete || s.refusal == nil || s.scalar && isWave(in.Job):
@@ -50,6 +50,19 @@ func diagnose(in analysis.Input, selection view.Selection) view.Page {
 	page.Charts = charts(in.Job, at, all)
 	page.Controls = controls(in.Job, at, all)
 	return page
+}
+
+// rowsToWatch returns how many frequencies the warnings and the search for the worst fit rest on.
+// While a run goes on, the wave model takes a sample, as all of a long sweep would hold up the screen.
+func (s *scan) rowsToWatch(in analysis.Input) int {
+	const whileScanning, onceScanned = 16, 101
+	switch {
+	case !in.Partial || !isWave(in.Job):
+		return len(s.FrequencyHz)
+	case s.complete:
+		return onceScanned
+	}
+	return whileScanning
 }
 
 // tooYoung holds while a live scan is so short that its fit would only raise false alarms.

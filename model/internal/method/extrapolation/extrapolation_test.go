@@ -191,6 +191,13 @@ func TestEachFaultHasItsWarning(t *testing.T) {
 	}
 }
 
+func TestASeriesCutShortIsNotCalledFloorRipple(t *testing.T) {
+	r := analyze(t, small(t, append(set("geometry.ground", `"none"`, "extrapolation.start", `"0.06 m"`, "extrapolation.span", `"all"`), polynomial...)...))
+	if says(r.Warnings, "floor") {
+		t.Errorf("free space warns %q", r.Warnings)
+	}
+}
+
 func TestLostPhaseStillLeavesTheTruthWithinTheUncertainty(t *testing.T) {
 	for name, change := range map[string]func(*sweep.Sweep, int) complex128{
 		"conjugated": func(s *sweep.Sweep, i int) complex128 { return cmplx.Conj(s.S21[i]) },
@@ -270,6 +277,15 @@ func TestATouchstoneFilePerDistanceGivesFriissGain(t *testing.T) {
 	}
 	if !slices.ContainsFunc(r.Curves[0].Budget.Terms, func(term result.Term) bool { return term.Name == "drift" }) {
 		t.Error("the position that came twice gave no drift term")
+	}
+}
+
+func TestATablesRepeatOfOnePositionIsItsDriftCheck(t *testing.T) {
+	const job = "method = \"identical-pair\"\n[extrapolation]\n[[data]]\ntx = \"a\"\nrx = \"b\"\nfile = \"scan.csv\"\n"
+	const table = "repeat,distance_m,frequency_hz,s21_db\n1,1,1e9,-20\n1,2,1e9,-26.02\n1,4,1e9,-32.04\n1,5,1e9,-33.98\n1,10,1e9,-40\n2,1,1e9,-20.3\n"
+	r := methodtest.Must(methodtest.Analyze(methodtest.Folder(t, "job.toml", job, "scan.csv", table)))(t)
+	if !says(r.Warnings, "drifted by up to 0.30 dB") {
+		t.Errorf("the warnings are %q", r.Warnings)
 	}
 }
 

@@ -34,11 +34,22 @@ type scan struct {
 	refusal error
 }
 
-// groups leaves out the sweeps that belong to no scan.
+// groups returns the sweeps of each scan. A table can show a position twice only by its
+// repeat column, so a repeat of one sweep is the drift check of the scan before it.
 func groups(in analysis.Input) []pairs.Group {
-	return slices.DeleteFunc(pairs.Groups(in.Sweeps), func(g pairs.Group) bool {
-		return !slices.ContainsFunc(g.Sweeps, func(s sweep.Sweep) bool { return s.Role != sweep.Through })
-	})
+	var scans []pairs.Group
+	for _, g := range pairs.Groups(in.Sweeps) {
+		before := g.Key
+		before.Repeat--
+		at := slices.IndexFunc(scans, func(other pairs.Group) bool { return other.Key == before })
+		if at < 0 || len(g.Sweeps) > 1 || !in.Job.FromFiles() {
+			scans = append(scans, g)
+			continue
+		}
+		g.Sweeps[0].Role = sweep.Drift
+		scans[at].Sweeps = append(scans[at].Sweeps, g.Sweeps[0])
+	}
+	return scans
 }
 
 func memoKey(what string, key pairs.Key) string {
@@ -89,8 +100,8 @@ func usable(in analysis.Input, sweeps []sweep.Sweep) ([]sweep.Sweep, error) {
 	for i := range sweeps {
 		s := &sweeps[i]
 		switch {
-		case s.Role == sweep.Blocked || s.Role == sweep.Through:
-			return nil, analysis.DataErrorf("%s is a %s sweep, which an extrapolation does not use; remove it from [[data]]", s.Source, s.Role)
+		case s.Role == sweep.Blocked:
+			return nil, analysis.DataErrorf("%s is a blocked sweep, which an extrapolation does not use; remove it from [[data]]", s.Source)
 		case s.Has&sweep.Distance == 0:
 			return nil, analysis.DataErrorf(`%s does not say at what distance it was taken; add a distance_m column, or distance = "1.2 m" to its [[data]] entry`, s.Source)
 		case s.Has != sweep.Distance:
@@ -160,18 +171,12 @@ type fitted struct {
 	fits   []extrapolate.Fit
 }
 
-// liveRows is how many frequencies of an unfinished scan the wave model follows.
-const liveRows = 16
-
-// fit fits every frequency, or a sample of them where that would hold up a live scan.
-func (s *scan) fit(in analysis.Input, g pairs.Group) (fitted, error) {
-	return analysis.Cached(in, memoKey("fits", g.Key), g.Sweeps, func() (fitted, error) {
+// fit fits count frequencies, spread over the band, or all if there are no more.
+func (s *scan) fit(in analysis.Input, g pairs.Group, count int) (fitted, error) {
+	count = min(count, len(s.FrequencyHz))
+	return analysis.Cached(in, memoKey(fmt.Sprint(count, " fits"), g.Key), g.Sweeps, func() (fitted, error) {
 		if s.refusal != nil {
 			return fitted{}, s.refusal
-		}
-		count := len(s.FrequencyHz)
-		if !s.complete && isWave(in.Job) {
-			count = min(count, liveRows)
 		}
 		f := fitted{scan: s, rows: make([]int, count)}
 		for i := range f.rows {
@@ -206,7 +211,7 @@ func finished(in analysis.Input) ([]fitted, error) {
 		if err != nil {
 			return nil, err
 		}
-		f, err := s.fit(in, g)
+		f, err := s.fit(in, g, len(s.FrequencyHz))
 		if err != nil {
 			return nil, err
 		}

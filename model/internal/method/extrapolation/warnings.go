@@ -103,7 +103,8 @@ func rippled(fit extrapolate.Fit) bool { return math.Abs(fit.FarCorrelation) > r
 
 func ripple(job *config.Job) symptom {
 	metal, wave := job.Geometry.Metal(), isWave(job)
-	advice := `a floor or a wall reflects: cover it with absorber, or over metal use model = "wave" with ground = "metal" and both heights`
+	advice := `a floor or a wall reflects: cover it with absorber, or over metal use model = "wave" with ground = "metal" and both heights; ` +
+		`if the span is short, it may be the antennas' own echo`
 	switch {
 	case metal && wave:
 		advice = "the floor ray does not explain it: check the heights, look for other reflections, and use a finer step"

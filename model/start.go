@@ -154,8 +154,10 @@ func Start(o Options) (*Session, error) {
 	s, err := Resume(path, o)
 	if err != nil {
 		discardIfUnbegun(path, len(contents.Events))
+		return nil, err
 	}
-	return s, err
+	_ = rememberAntennas(d.job, path) // a convenience, which must not end a run; the form and the history name a damaged entry
+	return s, nil
 }
 
 // discardIfUnbegun frees the name of a run that never got its bench.

@@ -170,7 +170,7 @@ func (s *Session) Result() (r *result.Result, err error) {
 		}
 		changes, err := s.instrumentChanges()
 		r.Warnings = slices.Concat(r.Warnings, s.correctionWarnings(), s.study.warnings, changes)
-		return err
+		return errors.Join(err, s.noteReuse(r))
 	})
 	if err != nil {
 		return nil, err

@@ -1,0 +1,93 @@
+package model
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+
+	"antcal/config"
+	"antcal/model/internal/host"
+	"antcal/model/internal/method"
+	"antcal/model/internal/register"
+	"antcal/model/internal/runfile"
+	"antcal/model/internal/safefile"
+)
+
+// KnownAntenna is an antenna that the user has saved in a job, or measured.
+type KnownAntenna struct {
+	config.Antenna
+	// Certificate is the path of its latest table, or empty.
+	Certificate string
+}
+
+// KnownAntennas lists the remembered antennas. Its error names damaged entries, and comes with all the others.
+func KnownAntennas() (all []KnownAntenna, err error) {
+	entries, err := register.All()
+	for _, e := range entries {
+		antenna := config.Antenna{Name: e.Name, Kind: e.Kind, Maker: e.Maker, Model: e.Model, Serial: e.Serial, Size: config.Metres(e.SizeM)}
+		all = append(all, KnownAntenna{antenna, e.Certificate})
+	}
+	return all, err
+}
+
+// rememberAntennas enters a job's antennas in the register, with a run if that is not
+// empty. A table that the job names for one of them counts as its certificate until a newer is exported.
+func rememberAntennas(job *config.Job, run string) (err error) {
+	if run != "" {
+		run = host.Resolve(run)
+	}
+	checked, _ := job.Checked()
+	for _, a := range job.Antennas {
+		table := ""
+		if job.Reference != nil && job.Reference.Antenna == a.Name {
+			table = job.Reference.File
+		} else if a.Name == checked.Name {
+			table = job.Check.Certificate
+		}
+		dir := filepath.Dir(job.File())
+		if known, _ := register.Find(a); table == "" || known.Certificate != "" {
+			table = ""
+		} else if _, unreadable := method.DiskFiles(dir)(table); unreadable != nil {
+			table = ""
+		} else {
+			table = host.Resolve(method.Locate(dir, table))
+		}
+		err = errors.Join(err, register.Remember(a, run, table))
+	}
+	return err
+}
+
+// ReadDraft opens a job file for editing.
+func ReadDraft(path string) (config.Draft, error) {
+	text, err := config.ReadFile(path)
+	if err != nil {
+		return config.Draft{}, err
+	}
+	return config.NewDraft(path, text)
+}
+
+// SaveJob writes a job file whole or not at all, and remembers its antennas; if only that fails, it
+// says so in the note. Opened is the text that was read from this path, or nil for a new file.
+// Unless replace is true, any other content there gives an ExistsError.
+func SaveJob(path string, text, opened []byte, replace bool) (note string, err error) {
+	if runfile.Is(path) {
+		return "", &config.Error{File: path, Problem: "is a run, which is never overwritten; use another name"}
+	}
+	if err = safefile.Create(path, text); errors.Is(err, fs.ErrExist) {
+		if present, unreadable := ReadDraft(path); !replace && (opened == nil || unreadable != nil || !bytes.Equal(present.Text(), opened)) {
+			return "", &ExistsError{Path: path, Changed: opened != nil}
+		}
+		err = safefile.Replace(path, text)
+	}
+	if err != nil {
+		return "", err
+	}
+	if job, invalid := config.ParseJob(path, text); invalid == nil {
+		if err := rememberAntennas(job, ""); err != nil {
+			return fmt.Sprintf("its antennas are not remembered: %v", err), nil
+		}
+	}
+	return "", nil
+}

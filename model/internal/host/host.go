@@ -4,6 +4,7 @@ package host
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"net"
@@ -146,7 +147,7 @@ func (h *Host) takeBench(r Request, job *config.Job, c *engine.Config) (err erro
 	if c.Rig.Threshold != nil && !r.Vouched && !rig.IsSim(h.bench.Name) {
 		return h.bench.Errorf("threshold.command", "this command is run only from a bench file that you name or have in place; read it, then resume with --bench")
 	}
-	c.Estimate, c.Unattended = rig.Estimate(c.Rig, c.Plan), r.Unattended && h.bench.Simulated
+	c.Estimate, c.Unattended = cmp.Or(c.Rig.SimulatedTime, rig.Estimate(c.Rig, c.Plan)), r.Unattended && h.bench.Simulated
 	unlock, err := h.bench.Lock()
 	if err == nil {
 		h.releases = append(h.releases, unlock)

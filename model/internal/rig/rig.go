@@ -55,6 +55,8 @@ type Rig struct {
 	Threshold func(ctx context.Context, step plan.Step, frequencyHz float64) (dBm float64, err error)
 	// Stage, if set, tells a simulated range what the operator has set up before a reading.
 	Stage func(r Request)
+	// SimulatedTime is how long a simulated range takes over its plan, at its own pace. It is zero for any other.
+	SimulatedTime time.Duration
 	// Changed, if set, is called when Lines may have changed.
 	Changed func()
 }

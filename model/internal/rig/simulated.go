@@ -58,22 +58,27 @@ func simulatedRig(job *config.Job, p plan.Plan, paced bool, trace io.Writer) (*R
 		}
 		bench.Seed(request.Index, request.Take)
 	}
-	bench.Pace(simulatedPace(p))
+	perSweep, perMove, total := simulatedPace(p)
+	bench.Pace(perSweep, perMove)
+	if r.SimulatedTime = total; !paced {
+		r.SimulatedTime = time.Duration(len(p.Steps)) * time.Millisecond
+	}
 	return r, nil
 }
 
-func simulatedPace(p plan.Plan) (perSweep, perMove time.Duration) {
-	sweeps, longest := 1, simLongestRead
+func simulatedPace(p plan.Plan) (perSweep, perMove, total time.Duration) {
+	sweeps, moves, longest := 1, 0, simLongestRead
 	for _, step := range p.Steps {
 		if len(step.Axes) > 0 {
-			longest = simLongestScanPart
+			moves, longest = moves+1, simLongestScanPart
 		}
 		for _, segment := range step.Segments {
 			sweeps += max(segment.Averages, 1)
 		}
 	}
 	steps := time.Duration(max(len(p.Steps), 1))
-	return min(simRunTime/2, steps*longest) / time.Duration(sweeps), min(simRunTime/2/steps, simLongestScanPart)
+	sweeping, perMove := min(simRunTime/2, steps*longest), min(simRunTime/2/steps, simLongestScanPart)
+	return sweeping / time.Duration(sweeps), perMove, sweeping + time.Duration(moves)*perMove
 }
 
 func simulatedAxis(name string, axis instruments.Axis) *Device {

@@ -21,8 +21,10 @@ type Choice struct {
 type Control struct {
 	// Key is a single character.
 	Key string
-	// Help is two or three words.
+	// Help says in a short phrase what the key does.
 	Help string
+	// Short is a word or two for the footer, where neighbours with the same one share an entry. Empty means Help.
+	Short string
 	// Disabled says why the key does nothing now. It is empty if the key works.
 	Disabled string
 	Select   *Selection

@@ -78,6 +78,6 @@ func addSimulatedTruth(job *config.Job, r *result.Result) {
 		}
 	}
 	if worstDB >= 0 {
-		r.Facts = append(r.Facts, view.Fact{Name: "from true gain", Value: fmt.Sprintf("%.3f dB", worstDB)})
+		r.Facts = append(r.Facts, view.Fact{Name: "largest error against the true gain", Value: fmt.Sprintf("%.3f dB", worstDB)})
 	}
 }

@@ -200,3 +200,14 @@ func TestAFreeScaleHoldsAllTheDataAndSpacesItsTicksEvenly(t *testing.T) {
 		}
 	})
 }
+
+func TestTheDataFillsMostOfALowChart(t *testing.T) {
+	const rows = 10
+	for highDB := 12.0; highDB < 40; highDB += 0.25 {
+		data := span{5.1, highDB, true}
+		drawn, step := data.fitted(data.tickStep(5, "dB"), rows, "dB")
+		if share := (data.high - data.low) / (drawn.high - drawn.low); share < 0.62 || len(drawn.ticks(step, 1)) < 2 {
+			t.Errorf("%v is drawn on %v with a step of %g", data, drawn, step)
+		}
+	}
+}

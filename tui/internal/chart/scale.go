@@ -81,6 +81,22 @@ func (s span) outward(step float64) span {
 	return span{math.Floor(s.low/step+1e-9) * step, math.Ceil(s.high/step-1e-9) * step, true}
 }
 
+// fitted puts the span on rows, with ticks a step apart, or the next round step if that
+// leaves the data clearly more of the height.
+func (s span) fitted(step float64, rows int, unit string) (span, float64) {
+	at := func(step float64) span {
+		if len(s.ticks(step, 1)) < 2 {
+			return s.outward(step).onRows(step, rows)
+		}
+		return s.onRows(step, rows)
+	}
+	next := span{0, step * 1.01, true}.tickStep(1, unit)
+	if fine, coarse := at(step), at(next); coarse.high-coarse.low < 0.85*(fine.high-fine.low) {
+		return coarse, next
+	}
+	return at(step), step
+}
+
 // onRows extends the span so that each step is a whole number of rows. Its
 // ticks are then evenly spaced, and each is exactly level with its label.
 func (s span) onRows(step float64, rows int) span {

@@ -18,10 +18,7 @@ func drawXY(t look.Theme, c view.Chart, o Options) []string {
 	rows := o.Height - len(block) - 2
 	yStep := ys.tickStep(max(min(rows/2, 3+rows/5), 2), c.Y.Unit)
 	if _, isFixed := fixed(c.Y); !isFixed {
-		if len(ys.ticks(yStep, 1)) < 2 {
-			ys = ys.outward(yStep)
-		}
-		ys = ys.onRows(yStep, rows)
+		ys, yStep = ys.fitted(yStep, rows, c.Y.Unit)
 	}
 	yTicks := ys.ticks(yStep, 1)
 	margin := 0

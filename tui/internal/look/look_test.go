@@ -131,3 +131,13 @@ func TestFiguresAreWordedWithoutSurprises(t *testing.T) {
 		}
 	}
 }
+
+func TestANumberStaysWithItsUnit(t *testing.T) {
+	const text = "Mount them 0.8 m apart, at 3.5 GHz, with 2 more."
+	for width := 9; width < len(text); width++ {
+		lines := Theme{}.Wrap(Plain, text, width)
+		if all := strings.Join(lines, "\n"); !strings.Contains(all, "0.8 m") || !strings.Contains(all, "3.5 GHz") || strings.Join(lines, " ") != text {
+			t.Errorf("at %d columns:\n%s", width, all)
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package look
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -108,13 +109,19 @@ func (t Theme) Wrap(ink Ink, text string, width int) []string {
 	return block
 }
 
-// wrap breaks at spaces only, so that a name or a negative number stays whole.
+// unitAhead matches a space and then a unit.
+var unitAhead = regexp.MustCompile(`^ (?:[cm]?m|[kMG]?Hz|dB[im]?|[mn]?s|deg|%)(?:$|[ ,.;:)/])`)
+
+// wrap breaks at spaces only, so that a name or a negative number stays whole, and not between a number and its unit.
 func wrap(text string, width int) []string {
 	var lines []string
 	for Width(text) > width {
 		head := ansi.Truncate(text, width, "")
 		if cut := strings.LastIndexByte(text[:len(head)+1], ' '); cut > 0 {
 			head = text[:cut]
+			if before := strings.LastIndexByte(head, ' '); before > 0 && isFigure(head[before:]) && unitAhead.MatchString(text[cut:]) {
+				head = head[:before]
+			}
 		}
 		if head == "" {
 			break

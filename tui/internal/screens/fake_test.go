@@ -22,16 +22,18 @@ import (
 
 // fake is a source that a test steers.
 type fake struct {
-	mu      sync.Mutex
-	info    live.Info
-	status  live.Status
-	result  *result.Result
-	charts  []view.Chart
-	verdict *view.Verdict
-	order   int
-	sent    []live.Command
-	asked   []view.Selection
-	changed chan struct{}
+	mu       sync.Mutex
+	info     live.Info
+	status   live.Status
+	result   *result.Result
+	charts   []view.Chart
+	verdict  *view.Verdict
+	tables   []view.Table
+	controls []view.Control
+	order    int
+	sent     []live.Command
+	asked    []view.Selection
+	changed  chan struct{}
 	// gate, if set, holds each Page until it is closed.
 	gate chan struct{}
 }
@@ -140,9 +142,9 @@ func (f *fake) Page(s view.Selection) view.Page {
 		s.FrequencyHz = 3e9
 	}
 	return view.Page{
-		Selection: s, Subjects: []string{"a → b", "a → c"}, FrequencyHz: f.charts[0].Series[0].X, Charts: f.charts, Verdict: f.verdict,
+		Selection: s, Subjects: []string{"a → b", "a → c"}, FrequencyHz: f.charts[0].Series[0].X, Charts: f.charts, Verdict: f.verdict, Tables: f.tables,
 		Facts:    []view.Fact{{Name: "order", Value: fmt.Sprintf("n=%d", f.order)}, {Name: "fitted at", Value: look.Frequency(s.FrequencyHz)}},
-		Controls: []view.Control{{Key: "o", Help: "order up", Choices: []view.Choice{{Key: "order", Value: fmt.Sprint(f.order + 1)}}}},
+		Controls: append([]view.Control{{Key: "o", Help: "order up", Choices: []view.Choice{{Key: "order", Value: fmt.Sprint(f.order + 1)}}}}, f.controls...),
 	}
 }
 

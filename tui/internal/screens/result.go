@@ -3,6 +3,7 @@ package screens
 import (
 	"math"
 	"slices"
+	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -73,6 +74,12 @@ func uncertaintyOf(c *result.Curve, q result.Quantity) []float64 {
 	return c.Values(result.Uncertainty)
 }
 
+// isUnwrapped reports whether values are a phase that runs on beyond ±180°, which needs saying.
+func isUnwrapped(q result.Quantity, values []float64) bool {
+	return q.Unit == "deg" && strings.Contains(strings.ToLower(q.Label), "phase") &&
+		slices.ContainsFunc(values, func(deg float64) bool { return math.Abs(deg) > 180 })
+}
+
 // columnChart draws one quantity of all antennas, with the chosen one's uncertainty as a band.
 func (s *session) columnChart(q result.Quantity) view.Chart {
 	c := view.Chart{Title: q.Label, X: view.Axis{Unit: view.Hertz}, Y: view.Axis{Unit: q.Unit}}
@@ -84,6 +91,9 @@ func (s *session) columnChart(q result.Quantity) view.Chart {
 		values := curve.Values(q)
 		// An antenna without this quantity keeps its place, and so its colour and symbol.
 		c.Series = append(c.Series, view.Series{Name: curve.Antenna, X: curve.FrequencyHz, Y: values})
+		if isUnwrapped(q, values) {
+			c.Caption = "unwrapped"
+		}
 		u := uncertaintyOf(curve, q)
 		if curve != s.curve() || len(u) != len(values) || !slices.ContainsFunc(u, isNumber) {
 			continue
@@ -129,13 +139,15 @@ func (s *session) resultSide(t look.Theme, width, height int) []string {
 		p.after = t.Figures(nil, s.result.Facts, inner)
 		return p.pane(t, width, height)
 	}
-	figures := t.Figures(s.page.Tables, s.page.Facts, inner)
-	if c := s.curve(); c != nil && len(c.Columns) > 0 && ui.At(c.FrequencyHz, s.cursorHz()) >= 0 {
-		figures = look.Paragraphs(figures, append([]string{t.Paint(look.Strong, "At "+look.Frequency(s.cursorHz()))}, s.readOut(t, c.Columns[0].Quantity, inner)...))
+	p := s.side("Fit", t.Figures(s.page.Tables, s.page.Facts, inner))
+	hasCursor := func(c result.Curve) bool { return len(c.Columns) > 0 && ui.At(c.FrequencyHz, s.cursorHz()) >= 0 }
+	if c := s.curve(); c != nil && len(c.Columns) > 0 && slices.ContainsFunc(s.result.Curves, hasCursor) {
+		// The result stays in view, since it follows the keys that move a gate or change an order.
+		p.pinned = append([]string{t.Paint(look.Strong, "At "+look.Frequency(s.cursorHz()))}, s.readOut(t, c.Columns[0].Quantity, inner)...)
 	} else if s.result != nil && c == nil {
-		figures = look.Paragraphs(figures, t.Figures(s.result.Tables, s.result.Facts, inner))
+		p.figures = look.Paragraphs(p.figures, t.Figures(s.result.Tables, s.result.Facts, inner))
 	}
-	return s.side("Fit", figures).pane(t, width, height)
+	return p.pane(t, width, height)
 }
 
 // readOut lists a quantity at the cursor for each antenna.
@@ -192,7 +204,7 @@ func (s *session) resultBindings(extra []ui.Binding) []ui.Binding {
 	if s.onColumn() {
 		keys = slices.Concat(keys, data, extra, []ui.Binding{subject}, controls)
 	} else {
-		keys = slices.Concat(keys, controls, []ui.Binding{s.subjectKey()}, data, extra)
+		keys = slices.Concat(keys, []ui.Binding{s.subjectKey()}, controls, data, extra)
 	}
 	if s.info.IsRun {
 		keys = append(keys, s.retakeKey(), s.pauseKey(), ui.Key("v", "run", "show the run screen", s.toggleResult), s.logKey())

@@ -43,11 +43,14 @@ func (s *session) runSide(t look.Theme, width, height int) []string {
 	p := s.side("Fit", t.Figures(s.page.Tables, s.page.Facts, inner))
 	if s.onPreview() {
 		// The last pair's fit stays in view, since this is the moment to retake a bad one.
-		p.title, p.controls = "Alignment", nil
+		p.title, p.keys = "Alignment", nil
 		if s.status.Done == 0 {
 			p.figures = nil
 		}
 		p.after, p.figures = section(t, "Measured before", p.figures), s.previewFigures(t, inner)
+		if p.after == nil && p.figures != nil {
+			p.after = t.Wrap(look.Muted, "Aim the antennas for the highest level.", inner)
+		}
 	}
 	return append(p.pane(t, width, height-len(log)), log...)
 }

@@ -1,6 +1,7 @@
 package screens
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -51,7 +52,7 @@ type session struct {
 
 func newSession(app *ui.App, src source, owned bool) *session {
 	s := &session{app: app, source: src, owned: owned, closed: make(chan struct{}), info: src.Info()}
-	s.showResult = !s.info.IsRun
+	s.showResult, s.resultCharts.HasMenu = !s.info.IsRun, true
 	s.runCharts.Empty = "The chart comes with the first sweep."
 	return s
 }
@@ -202,7 +203,7 @@ func (s *session) moveCursor(hz float64) tea.Cmd {
 }
 
 func (s *session) chartKeys() []ui.Binding {
-	return s.charts().Keys(s.gridHz(), s.cursorHz(), s.moveCursor)
+	return append(s.charts().Keys(s.gridHz(), s.cursorHz(), s.moveCursor), s.charts().MenuKey(s.app))
 }
 
 // subjectKey goes through the page's pairs or antennas.
@@ -222,7 +223,7 @@ func (s *session) subjectKey() ui.Binding {
 func (s *session) controlKeys() []ui.Binding {
 	var keys []ui.Binding
 	for _, c := range s.page.Controls {
-		b := ui.Key(c.Key, c.Help, "", func() tea.Cmd { return s.pressControl(c.Key) })
+		b := ui.Key(c.Key, cmp.Or(c.Short, c.Help), c.Help, func() tea.Cmd { return s.pressControl(c.Key) })
 		keys = append(keys, b.Unless(c.Disabled != "", c.Disabled))
 	}
 	return keys

@@ -40,15 +40,23 @@ func (s *session) tablePane(t look.Theme, firstColumn, width, height int) []stri
 	unit, unitHz, decimals := frequencyFormat(curve.FrequencyHz)
 	add(unit, func(row int) string { return look.Number(curve.FrequencyHz[row]/unitHz, decimals) })
 	p := look.Pane{Title: curve.Antenna, Note: fmt.Sprintf("row %d of %d", cursor+1, n)}
+	if len(s.result.Curves) > 1 {
+		p.Title += " · p shows the next antenna"
+	}
+	var notes []string
 	for i := min(firstColumn, len(curve.Columns)); i < len(curve.Columns); i++ {
 		column := curve.Columns[i]
 		if !add(strings.TrimSpace(column.Label+" "+column.Unit), func(row int) string {
 			return valueText(column.Quantity, valueAt(column.Values, row))
 		}) {
-			p.Foot = look.Count(len(curve.Columns)-i, "more column") + " ›"
+			notes = append(notes, look.Count(len(curve.Columns)-i, "more column")+" ›")
 			break
 		}
+		if isUnwrapped(column.Quantity, column.Values) {
+			notes = []string{"phase is unwrapped"}
+		}
 	}
+	p.Foot = strings.Join(notes, " · ")
 	for i, line := range cells {
 		switch {
 		case i == 0:

@@ -17,7 +17,9 @@ import (
 type Charts struct {
 	// Empty is shown while there is no chart.
 	Empty string
-	list  []view.Chart
+	// HasMenu is true where MenuKey is bound, so that Tabs may point to it.
+	HasMenu bool
+	list    []view.Chart
 	// wishes holds the titles asked for, the latest first, since charts come and go during a run.
 	wishes           []string
 	turnDeg, tiltDeg float64
@@ -66,11 +68,16 @@ func (c *Charts) Pane(t look.Theme, cursorHz float64, width, height int) []strin
 	}
 	if c.drawn == nil || c.drawnWith != o {
 		p := look.Pane{Title: current.Title, Body: chart.Draw(t, current, o), Foot: readOut(t, current, cursorHz, width-8)}
-		if current.Caption != "" {
-			p.Title += " · " + current.Caption
-		}
 		if len(c.list) > 1 {
 			p.Note = fmt.Sprintf("%d/%d", i+1, len(c.list))
+		}
+		// The caption says which pair is drawn, so it goes below rather than be cut.
+		switch title := p.Title + " · " + current.Caption; {
+		case current.Caption == "":
+		case p.Foot == "" && look.Width(t.Clean(title+p.Note))+11 > width && look.Width(t.Clean(current.Caption))+9 <= width:
+			p.Foot = current.Caption
+		default:
+			p.Title = title
 		}
 		c.drawn, c.drawnWith = t.Pane(p, width, height), o
 	}
@@ -118,6 +125,21 @@ func readOut(t look.Theme, c view.Chart, cursorHz float64, width int) string {
 	return text
 }
 
+// MenuKey returns the key that picks a chart by name, since a result can have dozens.
+func (c *Charts) MenuKey(app *App) Binding {
+	return Key("c", "", "choose a chart from a list", func() tea.Cmd {
+		options := make([]Option, len(c.list))
+		for i, each := range c.list {
+			options[i] = Option{Text: each.Title, Note: each.Y.Unit, Do: func() tea.Cmd {
+				c.Show(each.Title)
+				return nil
+			}}
+		}
+		_, current := c.Current()
+		return app.Ask("Charts", "Show which?", current, options...)
+	}).Quietly().Unless(len(c.list) < 2, "there is no other chart")
+}
+
 // Tabs names the charts around the one on view, on one line.
 func (c *Charts) Tabs(t look.Theme, width int) string {
 	_, current := c.Current()
@@ -127,14 +149,18 @@ func (c *Charts) Tabs(t look.Theme, width int) string {
 			tabs[i] = t.Paint(look.Selected, " "+each.Title+" ")
 		}
 	}
-	first, lead := 0, " "
-	for first < current && look.Width(strings.Join(tabs[first:min(current+2, len(tabs))], " ")) > width-4 {
+	more := t.Paint(look.Muted, "› ")
+	if c.HasMenu {
+		more += t.Paint(look.Accent, "c") + t.Paint(look.Muted, " all ")
+	}
+	first, lead, room := 0, " ", width-look.Width(more)-2
+	for first < current && look.Width(strings.Join(tabs[first:min(current+2, len(tabs))], " ")) > room {
 		first, lead = first+1, t.Paint(look.Muted, "‹")
 	}
 	line := lead
 	for i := first; i < len(tabs); i++ {
-		if i > current && look.Width(line+tabs[i]) > width-4 {
-			return t.Spread(line, t.Paint(look.Muted, "› "), width)
+		if i > current && look.Width(line+tabs[i]) > room {
+			return t.Spread(line, more, width)
 		}
 		line += tabs[i] + " "
 	}

@@ -58,6 +58,9 @@ func (a *App) body(depth, height int) []string {
 		left := max((a.width-look.Width(line))/2-1, 0)
 		// What lies below loses its colours, so that the box stands out.
 		plain := ansi.Strip(below[row])
+		if left < 4 { // A sliver of it would only be clutter.
+			plain = ""
+		}
 		below[row] = t.Paint(look.Muted, t.Fit(ansi.Truncate(plain, left, ""), left)) + " " + line + " " +
 			t.Paint(look.Muted, ansi.TruncateLeft(plain, left+look.Width(line)+2, ""))
 	}
@@ -102,14 +105,26 @@ func keyLabel(t look.Theme, b Binding) string {
 	return b.label()
 }
 
+// Brief returns the bindings as a footer names them: those that work now, with neighbours of one Help as one.
+func Brief(bindings []Binding) []Binding {
+	var brief []Binding
+	for _, b := range bindings {
+		switch last := len(brief) - 1; {
+		case b.Quiet || b.Disabled != "":
+		case last >= 0 && brief[last].Help == b.Help:
+			brief[last].Label = brief[last].label() + " " + b.label()
+		default:
+			brief = append(brief, b)
+		}
+	}
+	return brief
+}
+
 // footer shows the keys that fit, in their order. The way out and the help always do.
 func (a *App) footer() string {
 	t := a.theme
 	var items, last []string
-	for _, b := range a.bindings() {
-		if b.Quiet || b.Disabled != "" {
-			continue
-		}
+	for _, b := range Brief(a.bindings()) {
 		item := t.Paint(look.Accent, keyLabel(t, b)) + " " + t.Paint(look.Plain, b.Help)
 		if slices.Contains([]string{"d", "q", "esc", "?", "f1"}, b.Keys[0]) {
 			last = append(last, item)

@@ -17,12 +17,12 @@ func choose(key, value string) view.Choice {
 func controls(job *config.Job, at focus, all []fitted) []view.Control {
 	list := []view.Control{
 		worstControl(all),
-		orderControl(job, at, "o", "lower order", -1), orderControl(job, at, "O", "higher order", 1),
+		orderControl(job, at, "o", "fit with a lower order", -1), orderControl(job, at, "O", "fit with a higher order", 1),
 		ruleControl(job),
-		spanControl(job, at, "[", "start nearer", true, false), spanControl(job, at, "]", "start farther", true, true),
-		spanControl(job, at, "{", "stop nearer", false, false), spanControl(job, at, "}", "stop farther", false, true),
+		spanControl(job, at, "[", "start the fitted span nearer", true, false), spanControl(job, at, "]", "start it farther", true, true),
+		spanControl(job, at, "{", "end the fitted span nearer", false, false), spanControl(job, at, "}", "end it farther", false, true),
 		modelControl(job, at),
-		{Key: "0", Help: "job's own fit"},
+		{Key: "0", Help: "go back to the job's own fit", Short: "reset"},
 	}
 	for _, key := range []string{"model", "order", "span", "fit_start", "fit_stop"} {
 		list[len(list)-1].Choices = append(list[len(list)-1].Choices, choose(key, ""))
@@ -33,7 +33,7 @@ func controls(job *config.Job, at focus, all []fitted) []view.Control {
 const noFit = "there is no fit yet"
 
 func worstControl(all []fitted) view.Control {
-	c := view.Control{Key: "w", Help: "worst fit", Disabled: noFit}
+	c := view.Control{Key: "w", Help: "jump to the worst fit", Short: "worst", Disabled: noFit}
 	worstDB := -1.0
 	for _, f := range all {
 		if i, expandedDB := f.worst(); expandedDB > worstDB {
@@ -44,7 +44,7 @@ func worstControl(all []fitted) view.Control {
 }
 
 func orderControl(job *config.Job, at focus, key, help string, change int) view.Control {
-	c := view.Control{Key: key, Help: help}
+	c := view.Control{Key: key, Help: help, Short: "order"}
 	if at.detail == nil {
 		c.Disabled = noFit
 		return c
@@ -71,15 +71,15 @@ func ruleControl(job *config.Job) view.Control {
 	current := job.Extrapolation.Order.Rule
 	next := rules[(slices.Index(rules, current)+1)%len(rules)]
 	if next == current {
-		return view.Control{Key: "a", Help: "choose order", Disabled: "the wave model has one rule, and it is in use"}
+		return view.Control{Key: "a", Help: "choose the order by another rule", Disabled: "the wave model has one rule, and it is in use"}
 	}
-	return view.Control{Key: "a", Help: "choose order", Choices: []view.Choice{choose("order", strconv.Quote(next))}}
+	return view.Control{Key: "a", Help: "choose the order by " + next, Short: "rule", Choices: []view.Choice{choose("order", strconv.Quote(next))}}
 }
 
 // spanControl moves one end of the span by a fixed ratio, and by at least one distance.
 func spanControl(job *config.Job, at focus, key, help string, near, outward bool) view.Control {
 	const ratio = 1.2
-	c := view.Control{Key: key, Help: help}
+	c := view.Control{Key: key, Help: help, Short: "span end"}
 	if at.detail == nil {
 		c.Disabled = noFit
 		return c
@@ -87,7 +87,7 @@ func spanControl(job *config.Job, at focus, key, help string, near, outward bool
 	first, last := at.detail.First, at.detail.End-1
 	moved, name := &last, "fit_stop"
 	if near {
-		moved, name = &first, "fit_start"
+		moved, name, c.Short = &first, "fit_start", "span start"
 	}
 	if outward {
 		*moved = max(*moved+1, curve.Nearest(at.DistanceM, at.DistanceM[*moved]*ratio))
@@ -107,7 +107,7 @@ func spanControl(job *config.Job, at focus, key, help string, near, outward bool
 
 // modelControl changes to the other model, and drops what that model cannot use.
 func modelControl(job *config.Job, at focus) view.Control {
-	c, e := view.Control{Key: "m", Help: "other model"}, job.Extrapolation
+	c, e := view.Control{Key: "m", Help: "change between the polynomial and the wave model", Short: "model"}, job.Extrapolation
 	switch {
 	case isWave(job):
 		c.Choices = []view.Choice{choose("model", strconv.Quote(config.PolynomialModel))}

@@ -122,13 +122,12 @@ func roughHz(frequencyHz float64) string {
 	return analysis.Hz(rounded)
 }
 
-func drawPath(chart *view.Chart, l room.Layout, startHz, stopHz float64) {
-	ends := []float64{startHz, stopHz}
+func drawPath(chart *view.Chart, l room.Layout, gridHz ...float64) {
 	chart.Series = append(chart.Series, view.Series{
-		Name: analysis.Metres(l.DistanceM), X: ends,
-		Y: curve.Map(ends, func(f float64) float64 { return l.PathDifferenceM() / gain.Wavelength(f) }),
+		Name: analysis.Metres(l.DistanceM), X: gridHz,
+		Y: curve.Map(gridHz, func(f float64) float64 { return l.PathDifferenceM() / gain.Wavelength(f) }),
 	})
-	for _, f := range l.NullsHz(startHz, stopHz, 2*mostNulls) {
+	for _, f := range l.NullsHz(gridHz[0], gridHz[len(gridHz)-1], 2*mostNulls) {
 		chart.Marks = append(chart.Marks, view.Mark{X: f, Label: "null"})
 	}
 }

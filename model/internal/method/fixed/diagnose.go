@@ -51,7 +51,7 @@ func diagnose(in analysis.Input, selection view.Selection) view.Page {
 	}
 	if m.setting.hasFloor() {
 		chart := view.Chart{Title: "Path difference", Caption: m.Title(), X: analysis.FrequencyAxis, Y: view.Axis{Label: "Δ/λ"}}
-		drawPath(&chart, m.setting.Layout, m.FrequencyHz[0], m.FrequencyHz[len(m.FrequencyHz)-1])
+		drawPath(&chart, m.setting.Layout, m.FrequencyHz...)
 		page.Charts = append(page.Charts, chart)
 	}
 	match := view.Chart{Title: "Reflection", Caption: m.Title(), X: analysis.FrequencyAxis, Y: view.Axis{Label: "Reflection", Unit: "dB"}}

@@ -139,7 +139,7 @@ func (m *measured) controls(hasBlocked bool) []view.Control {
 		}
 	}
 	next := ways[(slices.Index(ways, job.Removal())+1)%len(ways)]
-	change := view.Control{Key: "m", Help: "use " + next, Choices: []view.Choice{{Key: "reflections.remove", Value: strconv.Quote(next)}}}
+	change := view.Control{Key: "m", Help: "change the reflection removal to " + next, Short: "use " + next, Choices: []view.Choice{{Key: "reflections.remove", Value: strconv.Quote(next)}}}
 	byHand := job.Has(before) || job.Has(after)
 	switch {
 	case byHand:
@@ -152,7 +152,8 @@ func (m *measured) controls(hasBlocked bool) []view.Control {
 	}
 	shortestS, longestS := m.gateLimits()
 	move := func(key, help, jobKey string, toS float64) view.Control {
-		c := view.Control{Key: key, Help: help, Choices: []view.Choice{{Key: jobKey, Value: fmt.Sprintf(`"%.4f ns"`, toS*1e9)}}}
+		short := map[string]string{before: "gate start", after: "gate end"}[jobKey]
+		c := view.Control{Key: key, Help: help, Short: short, Choices: []view.Choice{{Key: jobKey, Value: fmt.Sprintf(`"%.4f ns"`, toS*1e9)}}}
 		// Other pairs may have a little less usable sweep than this one.
 		if toS < 1.2*shortestS || toS > longestS/1.01 {
 			c.Disabled = "the sweep allows no more"
@@ -161,9 +162,9 @@ func (m *measured) controls(hasBlocked bool) []view.Control {
 	}
 	const factor = 1.15
 	return []view.Control{
-		move("[", "end earlier", after, m.gate.AfterS/factor), move("]", "end later", after, m.gate.AfterS*factor),
-		move("{", "start earlier", before, m.gate.BeforeS*factor), move("}", "start later", before, m.gate.BeforeS/factor),
-		{Key: "0", Help: "reset gate", Choices: []view.Choice{{Key: before}, {Key: after}}},
+		move("[", "close the gate earlier", after, m.gate.AfterS/factor), move("]", "close it later", after, m.gate.AfterS*factor),
+		move("{", "open the gate earlier", before, m.gate.BeforeS*factor), move("}", "open it later", before, m.gate.BeforeS/factor),
+		{Key: "0", Help: "place the gate as the job does", Short: "reset", Choices: []view.Choice{{Key: before}, {Key: after}}},
 		change,
 	}
 }

@@ -41,7 +41,11 @@ func steps(in analysis.Input, keys []pairs.Key) (p plan.Plan, page view.Page, er
 		if err != nil {
 			return p, page, err
 		}
-		page.Facts = append(page.Facts, view.Fact{Name: "sweep" + suffix, Value: analysis.Points(grid)}, view.Fact{Name: "distance" + suffix, Value: analysis.Metres(s.DirectM())})
+		path := "distance"
+		if s.DirectM() != s.DistanceM {
+			path = "direct ray"
+		}
+		page.Facts = append(page.Facts, view.Fact{Name: "sweep" + suffix, Value: analysis.Points(grid)}, view.Fact{Name: path + suffix, Value: analysis.Metres(s.DirectM())})
 		wanted, _ := analysis.Segments(job, s.Frequency, true)
 		page.Warnings = appendNew(page.Warnings, append(advice, nearField(job, antennasIn(keys, b), analysis.Grid(wanted), s.DirectM())...)...)
 	}

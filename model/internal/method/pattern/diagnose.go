@@ -90,7 +90,11 @@ func (s *subject) controls() []view.Control {
 		return nil
 	}
 	next := map[string]string{"": "x", "auto": "x", "x": "y", "y": "z", "z": "auto"}[s.job.Pattern.Copolar]
-	return []view.Control{{Key: "x", Help: "E plane: " + next, Choices: []view.Choice{{Key: "pattern.copolar", Value: fmt.Sprintf("%q", next)}}}}
+	help := "take the E plane through the " + next + " axis"
+	if next == "auto" {
+		help = "find the E plane from the two polarizations"
+	}
+	return []view.Control{{Key: "x", Help: help, Short: "E plane", Choices: []view.Choice{{Key: "pattern.copolar", Value: fmt.Sprintf("%q", next)}}}}
 }
 
 // drawing is a subject at one frequency.

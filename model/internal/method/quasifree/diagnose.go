@@ -100,17 +100,17 @@ func controls(job *config.Job, count int) []view.Control {
 	choose := func(key, value string) []view.Choice {
 		return []view.Choice{{Key: "quasi_free_space." + key, Value: value}}
 	}
-	fewer := view.Control{Key: "[", Help: "fewer extrema", Choices: choose("extrema", fmt.Sprint(count-2))}
+	fewer := view.Control{Key: "[", Help: "average fewer extrema", Short: "extrema", Choices: choose("extrema", fmt.Sprint(count-2))}
 	if count <= 3 {
 		fewer.Disabled = "three are the fewest"
 	}
-	more := view.Control{Key: "]", Help: "more extrema", Choices: choose("extrema", fmt.Sprint(count+2))}
+	more := view.Control{Key: "]", Help: "average more extrema", Short: "extrema", Choices: choose("extrema", fmt.Sprint(count+2))}
 	if options(job).Extrema == 0 {
 		more.Disabled = "all are in use"
 	}
-	plain := view.Control{Key: "m", Help: "plain mean", Choices: choose("plain", fmt.Sprint(!options(job).Plain))}
+	plain := view.Control{Key: "m", Help: "change to the paper's plain mean, or back", Short: "mean", Choices: choose("plain", fmt.Sprint(!options(job).Plain))}
 	if options(job).Plain {
 		plain.Help = "remove bias"
 	}
-	return []view.Control{fewer, more, plain, {Key: "0", Help: "as the job", Choices: append(choose("extrema", ""), choose("plain", "")...)}}
+	return []view.Control{fewer, more, plain, {Key: "0", Help: "go back to the job's own choices", Short: "reset", Choices: append(choose("extrema", ""), choose("plain", "")...)}}
 }

@@ -1,0 +1,56 @@
+package screens
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"antcal/model/live"
+	"antcal/model/result"
+	"antcal/model/view"
+)
+
+func TestAPhaseBeyondHalfATurnIsCalledUnwrapped(t *testing.T) {
+	for lastDeg, want := range map[float64]bool{170: false, 380: true} {
+		f := newFake(live.Done, 41)
+		f.result.Curves[0].Add(result.FactorPhase, spaced(0, lastDeg, 41))
+		u := watch(t, f)
+		u.sees("AF phase deg", "Coupling")
+		inTable := strings.Contains(u.screen(), "phase is unwrapped")
+		u.press("c", "end", "enter")
+		u.sees("AF phase deg │ ")
+		if inChart := strings.Contains(u.screen(), "AF phase · unwrapped"); inTable != want || inChart != want {
+			t.Errorf("up to %g deg:\n%s", lastDeg, u.screen())
+		}
+	}
+}
+
+func TestALongCaptionIsMovedAndNotCut(t *testing.T) {
+	f := newFake(live.Paused, 41)
+	f.charts[0].Title, f.charts[0].Caption, f.charts[0].X.Unit = "|S21·d|² against 1/d", "9.5 GHz · horn-a → horn-b", "1/m"
+	watch(t, f).sees("|S21·d|² against 1/d", "9.5 GHz · horn-a → horn-b")
+}
+
+func TestTheResultStaysInViewBesideManyFigures(t *testing.T) {
+	f := newFake(live.Done, 41)
+	f.tables = []view.Table{{Header: []string{"echo"}, Rows: slices.Repeat([][]string{{"1.0"}}, 40)}}
+	u := watch(t, f)
+	u.sees("Coupling", "horn-a 3.00")
+	u.press("tab", "tab")
+	u.sees("echo", "At 3.000 GHz", "horn-c 7.00 ±0.50", "1 warning: press f")
+}
+
+func TestOppositeKeysShareAPlaceInTheFooter(t *testing.T) {
+	f := newFake(live.Done, 41)
+	f.controls = []view.Control{{Key: "[", Help: "close the gate earlier", Short: "gate"}, {Key: "]", Help: "close it later", Short: "gate"}}
+	u := watch(t, f)
+	u.sees("[ ] gate")
+	u.press("?")
+	u.sees("[ close the gate earlier", "] close it later")
+}
+
+func TestAVerdictSaysWhatItJudges(t *testing.T) {
+	f := newFake(live.Done, 41)
+	f.result.Warnings, f.result.Verdict = nil, &view.Verdict{Pass: true, Margin: 1, Unit: "dB", Rule: "site within 4 dB"}
+	watch(t, f).sees("PASS", "site within 4 dB")
+}

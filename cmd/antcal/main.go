@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"runtime/debug"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -81,7 +82,12 @@ func newRootCommand() *cobra.Command {
 gain, antenna factor or pattern with an uncertainty.
 
 With no command it opens the home screen, where Enter tries a calibration on the
-simulated bench.
+simulated bench. From the shell, the same is:
+
+  antcal init three-antenna
+  antcal run three-antenna.toml --bench sim
+
+A job says what to measure, a bench says with what, and a run keeps every sweep.
 
 Exit status: 0 done, 1 failed, 2 wrong call or input, 3 measured but outside its tolerance.`,
 		Version:       programVersion(),
@@ -99,9 +105,28 @@ Exit status: 0 done, 1 failed, 2 wrong call or input, 3 measured but outside its
 		rootFlags(root)
 	}
 	for _, newCommand := range commands {
-		root.AddCommand(newCommand())
+		root.AddCommand(withPlainArgumentErrors(newCommand()))
 	}
 	return root
+}
+
+// withPlainArgumentErrors names what is missing, in place of cobra's "accepts 1 arg(s), received 0".
+func withPlainArgumentErrors(cmd *cobra.Command) *cobra.Command {
+	check := cmd.Args
+	if check == nil {
+		return cmd
+	}
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		err := check(cmd, args)
+		if err == nil || !strings.Contains(err.Error(), "arg(s)") {
+			return err
+		}
+		if names := strings.Fields(cmd.Use)[1:]; len(args) < len(names) {
+			return fmt.Errorf("%s needs %s", cmd.Name(), strings.ReplaceAll(strings.Join(names[len(args):], " and "), "|", " or "))
+		}
+		return fmt.Errorf("%s has too many arguments; put quotes round one that holds a space", cmd.Name())
+	}
+	return cmd
 }
 
 // programVersion is the release's number, or else what the Go tool recorded of the source.

@@ -101,7 +101,7 @@ func attachPlain(cmd *cobra.Command, open func() (*model.Session, error)) error 
 // follow returns when the run has ended, or a guest's input has.
 func (p *plainRun) follow() {
 	info := p.session.Info()
-	say(p.cmd, "%s", strings.TrimSpace(fmt.Sprintf("%s  %s  %s  %s", info.Name, info.Method, info.Path, info.Badge)))
+	say(p.cmd, "%s", strings.TrimSpace(fmt.Sprintf("%s  %s  %s", jobTitle(info.Name, info.Method), info.Path, info.Badge)))
 	p.settledAt, p.lastProgress = -1, time.Now()
 	p.input = readAnswers(p.cmd.InOrStdin(), p.yes)
 	defer p.input.close()
@@ -142,7 +142,7 @@ func (p *plainRun) report(status live.Status) {
 		say(p.cmd, "%s", strings.TrimSuffix("Paused: "+status.Cause, ": "))
 		say(p.cmd, "Type resume or stop.")
 	case (status.State == live.Moving || status.State == live.Measuring) && time.Since(p.lastProgress) >= progressGap:
-		say(p.cmd, "%s  step %d of %d, about %s left", time.Now().Format(time.TimeOnly), status.Done+1, status.Steps, status.Remaining.Round(time.Second))
+		say(p.cmd, "%s  step %d of %d, about %s left", time.Now().Format(time.TimeOnly), status.Done+1, status.Steps, roughly(status.Remaining))
 	default:
 		return
 	}

@@ -27,6 +27,9 @@ func newRunCommand() *cobra.Command {
 		Long: `Measures a job, and keeps every raw sweep in a new run file.
 
 On the screen the run lives in its own process, and outlives the terminal.
+
+The simulated bench, sim, is paced for watching: a scan takes about a minute, and a single
+sweep two seconds. sim:instant does not wait. sim:scalar has a generator and a receiver.
 ` + plainHelp,
 		Example:           "  antcal run three-antenna.toml --bench sim\n  antcal run horn.toml --bench chamber.toml --out horn-0412.antcal",
 		Args:              cobra.ExactArgs(1),

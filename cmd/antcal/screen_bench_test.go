@@ -1,15 +1,9 @@
 package main
 
 import (
-	"os"
-	"path/filepath"
-	"regexp"
-	"slices"
 	"strings"
 	"testing"
 	"time"
-
-	"antcal/config"
 )
 
 // BenchmarkScreenBytes measures what the screen sends at 120 by 40: for 20 s of
@@ -42,48 +36,4 @@ func BenchmarkScreenBytes(b *testing.B) {
 			})
 		}
 	}
-}
-
-// BenchmarkScreenKeys times Tab until the next chart shows, at 120 by 40, while three
-// pairs are scanned at 401 distances and 1,601 frequencies, and then on their result.
-func BenchmarkScreenKeys(b *testing.B) {
-	template, err := config.FindTemplate("extrapolation")
-	if err != nil {
-		b.Fatal(err)
-	}
-	job := regexp.MustCompile(`(?m)^points = \d+`).ReplaceAllString(template.Text, "points = 1601")
-	job = regexp.MustCompile(`(?m)^step = "2 cm"`).ReplaceAllString(job, `step = "9 mm"`)
-	dir := b.TempDir()
-	if err := os.WriteFile(filepath.Join(dir, "job.toml"), []byte(job), 0o600); err != nil {
-		b.Fatal(err)
-	}
-	term := startTerminal(b, programIn(b, dir, "run", "job.toml", "--bench", "sim:instant"), 120, 40)
-	term.sees("Live trace")
-	number := regexp.MustCompile(`\d+/\d+ ─╮`)
-	var ms []float64
-	for onResult := 0; onResult < 50; time.Sleep(100 * time.Millisecond) {
-		if term.shows("Your turn") {
-			term.press(keyEnter)
-			term.until("the scan", func() bool { return !term.shows("Your turn") })
-		}
-		before := number.FindString(term.screen())
-		if before == "" {
-			continue
-		}
-		began := time.Now()
-		for term.press(keyTab); number.FindString(term.screen()) == before; time.Sleep(time.Millisecond) {
-			if time.Since(began) > patience {
-				b.Fatal(term.screen())
-			}
-		}
-		if ms = append(ms, time.Since(began).Seconds()*1000); term.shows("✓ done") {
-			onResult++
-		}
-	}
-	slices.Sort(ms)
-	b.ReportMetric(float64(len(ms)), "keys")
-	b.ReportMetric(ms[len(ms)/2], "median-ms")
-	b.ReportMetric(ms[len(ms)*95/100], "p95-ms")
-	b.ReportMetric(ms[len(ms)-1], "worst-ms")
-	b.ReportMetric(0, "ns/op")
 }

@@ -89,9 +89,10 @@ type terminal struct {
 	pty    *os.File
 	exited chan struct{}
 
-	mu       sync.Mutex
-	emulator *vt.Emulator
-	received bytes.Buffer
+	mu         sync.Mutex
+	emulator   *vt.Emulator
+	received   bytes.Buffer
+	receivedAt time.Time
 }
 
 // openTerminal runs the built program in dir, at 80 by 24.
@@ -133,6 +134,7 @@ func (term *terminal) Write(p []byte) (int, error) {
 	term.mu.Lock()
 	defer term.mu.Unlock()
 	term.received.Write(p)
+	term.receivedAt = time.Now()
 	return term.emulator.Write(p)
 }
 
@@ -148,6 +150,13 @@ func (term *terminal) output() string {
 	term.mu.Lock()
 	defer term.mu.Unlock()
 	return term.received.String()
+}
+
+// progress returns how many bytes the program has sent, and when the last came.
+func (term *terminal) progress() (int, time.Time) {
+	term.mu.Lock()
+	defer term.mu.Unlock()
+	return term.received.Len(), term.receivedAt
 }
 
 // press types keys, or text.

@@ -80,6 +80,7 @@ func dial(ctx context.Context, host string, port int) (*stream, error) {
 }
 
 func openSerial(device string, baud int) (*stream, error) {
+	defer keepDTR(device)()
 	port, err := serial.Open(device, &serial.Mode{BaudRate: baud})
 	if err == nil {
 		return newStream(port), nil

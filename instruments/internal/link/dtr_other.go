@@ -1,0 +1,5 @@
+//go:build !linux
+
+package link
+
+func keepDTR(string) (release func()) { return func() {} }

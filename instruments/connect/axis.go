@@ -40,6 +40,8 @@ type Commands = positioner.Commands
 type AxisTraits struct {
 	// Resolution is the step of its positions.
 	Resolution float64
+	// Min and Max bound the positions that its protocol can name, and may be infinite.
+	Min, Max float64
 	// Poll is the shortest time between two readings that it should be asked to bear.
 	Poll time.Duration
 }
@@ -51,7 +53,12 @@ func CheckAxis(o AxisOptions) (AxisTraits, error) {
 		return AxisTraits{}, err
 	}
 	step := cmp.Or(driver.Resolution, math.Pow10(-o.Commands.Decimals))
-	return AxisTraits{Resolution: step * math.Abs(a.scale), Poll: driver.Poll}, nil
+	traits := AxisTraits{Resolution: step * math.Abs(a.scale), Min: math.Inf(-1), Max: math.Inf(1), Poll: driver.Poll}
+	if highest, bounded := driver.Highest[a.channel.Name]; bounded {
+		end := a.offset + a.scale*highest
+		traits.Min, traits.Max = min(a.offset, end), max(a.offset, end)
+	}
+	return traits, nil
 }
 
 func (o AxisOptions) describe() (*axis, positioner.Driver, error) {

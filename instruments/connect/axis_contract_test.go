@@ -154,7 +154,11 @@ func TestEveryAxisMovesOnlyItsOwnMotorAndOnlyWhenAsked(t *testing.T) {
 func TestAnAxisThatHasNotStartedOrHasStalledNeverReadsAsArrived(t *testing.T) {
 	withEveryAxis(t, func(m *mover) {
 		m.motor.Jam(true)
-		if err := m.travel(); err == nil || err.Error() != "did not arrive" {
+		want := "did not arrive"
+		if m.options.Driver == "emcenter" {
+			want = "motor not moving"
+		}
+		if err := m.travel(); err == nil || !strings.Contains(err.Error(), want) {
 			m.Fatalf("a jammed move gave %v", err)
 		}
 	})

@@ -17,6 +17,7 @@ import (
 	"antcal/instruments"
 	"antcal/instruments/connect"
 	"antcal/instruments/emulator"
+	"antcal/instruments/internal/faulty"
 )
 
 func withGRBL(t *testing.T, o emulator.GRBLOptions, test func(m *mover, board *emulator.GRBL)) {
@@ -74,6 +75,69 @@ func TestAGRBLWithoutSwitchesDoesNotPassOffARestartAsZero(t *testing.T) {
 			m.Fatalf("after the operator's word it reads %v, %v", s, err)
 		}
 	})
+}
+
+func TestEachAxisOfAGRBLWithoutSwitchesNeedsTheOperatorsWord(t *testing.T) {
+	t.Parallel()
+	board := emulator.NewGRBL(emulator.GRBLOptions{Restarts: true}, &emulator.Motor{}, &emulator.Motor{}, &emulator.Motor{})
+	where, server, err := emulator.Listen(board, emulator.Socket)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer server.Close()
+	where.Driver = "grbl"
+	x, y := &mover{T: t}, &mover{T: t}
+	for channel, m := range map[string]*mover{"X": x, "Y": y} {
+		m.axis, err = connect.Axis(t.Context(), connect.AxisOptions{Options: where, Channel: channel})
+		m.must(err)
+		defer m.axis.Close()
+	}
+	x.must(x.home())
+	x.must(x.axis.Start(t.Context(), 1))
+	if err := y.axis.Start(t.Context(), 1); !errors.Is(err, instruments.ErrUnreferenced) || !strings.Contains(err.Error(), "by hand") {
+		t.Errorf("homing X let Y move: %v", err)
+	}
+	y.must(y.home())
+	y.must(y.axis.Start(t.Context(), 1))
+}
+
+// booting is a controller that the opening of its port restarts. It is deaf for a while, and then greets.
+type booting struct{ emulator.Server }
+
+func (b booting) Serve(conn io.ReadWriteCloser) error {
+	for began := time.Now(); time.Since(began) < 1700*time.Millisecond; {
+		if _, err := conn.Read(make([]byte, 64)); err != nil {
+			return err
+		}
+	}
+	_, _ = io.WriteString(conn, "Rotator controller 2.0\r\n")
+	return b.Server.Serve(conn)
+}
+
+func TestAControllerThatBootsOrIsSlowAtFirstIsWaitedFor(t *testing.T) {
+	for _, p := range emulator.Positioners() {
+		if driver := p.Axes[0].Driver; driver != "gs232" && driver != "generic" {
+			continue
+		}
+		synctest.Test(t, func(t *testing.T) {
+			plain := p.New
+			p.New = func(motors ...*emulator.Motor) emulator.Server { return booting{plain(motors...)} }
+			m := newMover(t, p, 0)
+			m.must(m.travel())
+			m.injector.Server = plain(m.motors...)
+			m.injector.Arm(faulty.Late, 0)
+			m.reconnect()
+			m.target = 0
+			m.must(m.travel())
+		})
+	}
+}
+
+func TestAGS232TellsItsRangeBeforeAnythingMoves(t *testing.T) {
+	o := connect.AxisOptions{Options: connect.Options{Driver: "gs232", Address: "/dev/ttyUSB0"}, Offset: 90, Reversed: true}
+	if traits, err := connect.CheckAxis(o); err != nil || traits.Min != -360 || traits.Max != 90 {
+		t.Errorf("got %+v, %v", traits, err)
+	}
 }
 
 func TestHaltBreaksOffHoming(t *testing.T) {

@@ -37,8 +37,9 @@ func newETS2090(motors ...*Motor) Server {
 	}}
 }
 
-// newEMCenter has a tower at 1A and a turntable at 1B.
+// newEMCenter has a tower at 1A and a turntable at 1B. A jam ends the move, and sets the bit "motor not moving".
 func newEMCenter(motors ...*Motor) Server {
+	var registers [2]int
 	return &lineServer{answer: func(words []string) string {
 		device, command, _ := strings.Cut(words[0], ":")
 		index := slices.Index([]string{"1A", "1B"}, device)
@@ -46,6 +47,10 @@ func newEMCenter(motors ...*Motor) Server {
 			return "ERROR 20\n"
 		}
 		motor, unit, unitWord := motors[index], []float64{centimetre, 1}[index], []string{"CM", "DEGREES"}[index]
+		if motor.strains() {
+			motor.stop()
+			registers[index] |= 1 << 2
+		}
 		position, busy := motor.state()
 		switch target, fits := argument(words, 1, -999.9, 999.9); {
 		case command == "*IDN?":
@@ -55,9 +60,12 @@ func newEMCenter(motors ...*Motor) Server {
 		case command == "*OPC?":
 			return fmt.Sprintln(digit(!busy))
 		case command == "ERR?":
-			return "0\n"
+			register := registers[index]
+			registers[index] = 0
+			return fmt.Sprintln(register)
 		case command == "ST":
 			motor.stop()
+		case command == "SK" && registers[index] != 0:
 		case command == "SK" && fits:
 			motor.seek(target * unit)
 		default:

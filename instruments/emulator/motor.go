@@ -71,3 +71,11 @@ func (m *Motor) settled() bool {
 	position, _ := m.now()
 	return position == m.to
 }
+
+// strains reports whether the motor is driven against a jam.
+func (m *Motor) strains() bool {
+	m.lock.Lock()
+	defer m.lock.Unlock()
+	_, busy := m.now()
+	return busy && m.jammed
+}

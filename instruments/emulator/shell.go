@@ -88,7 +88,7 @@ type firmware struct {
 var (
 	disLord    = firmware{"Board: NanoVNA-H 4\r\nVersion: 1.2.52 [p:401, IF:12k, ADC:384k, Lcd:480x320]", "1.2.52", 2, 401, 0xBF, "divider", false}
 	ttrftech   = firmware{"Board: NanoVNA", "0.8.0", 2, 101, 0x07, "hertz", false}
-	earlyShell = firmware{"Board: NanoVNA", "0.2.3", 2, 101, 0, "", false}
+	earlyShell = firmware{"info?", "0.2.3", 2, 101, 0, "", false}
 	modelFV2   = firmware{"Model:        NanoVNA-F_V2", "0.3.0", 51, 201, 0x07, "", true}
 )
 

@@ -11,3 +11,9 @@ func (l *Link) Waiting() []byte {
 	}
 	return l.take(len(l.unread))
 }
+
+// IsStream reports whether the link is a socket or a serial port. On the others, listening is itself a request.
+func (l *Link) IsStream() bool {
+	_, isStream := l.transport.(*stream)
+	return isStream
+}

@@ -83,8 +83,12 @@ func NewNanoVNA(ctx context.Context, l *link.Link) (instruments.Analyzer, error)
 		return nil, errors.New("this firmware has no scan command, so a fresh sweep cannot be told from an old one; update it")
 	}
 	i := slices.IndexFunc(shellModels, func(m shellModel) bool { return strings.Contains(info, m.name) })
-	if i < 0 || strings.Contains(info, "tinySA") {
-		return nil, fmt.Errorf("%s is no NanoVNA; use the driver auto", link.Quote(firstLine(info)))
+	if strings.Contains(info+replies["version"], "tinySA") {
+		return nil, errors.New("the instrument is a tinySA, which is no network analyser; put it under [receiver]")
+	}
+	if i < 0 {
+		// Early firmware has no "info", and clones have names of their own. All take the original's limits.
+		i = len(shellModels) - 1
 	}
 	v := &nanoVNA{shell: s, model: shellModels[i]}
 	version := firstLine(replies["version"])

@@ -48,9 +48,13 @@ func (e ets2090) state(ctx context.Context, _ Channel) (instruments.AxisState, e
 func (e ets2090) stop(ctx context.Context, _ Channel) error { return e.send(ctx, "ST") }
 
 // emcenter drives an EMControl 7006-001 card in an ETS-Lindgren EMCenter.
-type emcenter struct{ *wire }
+type emcenter struct {
+	*wire
+	// sent holds the channels that were told to move and not stopped since, whose error register is watched.
+	sent map[string]bool
+}
 
-func newEMCenter(w *wire) protocol { return emcenter{w} }
+func newEMCenter(w *wire) protocol { return emcenter{w, map[string]bool{}} }
 
 // A real unit has split "255.0 DEGREES" after its first digit, so the unit's word is demanded.
 var emcenterPosition = lazily(`^([-+]?\d+(?:\.\d+)?) +([A-Za-z]+)$`)
@@ -110,7 +114,13 @@ func (e emcenter) start(ctx context.Context, ch Channel, target float64) error {
 	if err := e.fault(ctx, ch); err != nil {
 		return err
 	}
-	return e.set(ctx, ch, "SK "+fixed(target, 1))
+	e.sent[ch.Name] = true
+	command := "SK " + fixed(target, 1)
+	err := e.set(ctx, ch, command)
+	if err != nil && e.lost == nil && ctx.Err() == nil {
+		err = e.set(ctx, ch, command) // a real unit has refused a valid one once
+	}
+	return err
 }
 
 func (e emcenter) state(ctx context.Context, ch Channel) (instruments.AxisState, error) {
@@ -126,10 +136,16 @@ func (e emcenter) state(ctx context.Context, ch Channel) (instruments.AxisState,
 		return instruments.AxisState{}, err
 	}
 	position, err := link.Number(parts[1])
+	if err == nil && e.sent[ch.Name] {
+		err = e.fault(ctx, ch)
+	}
 	return instruments.AxisState{Position: position, Busy: !done}, err
 }
 
-func (e emcenter) stop(ctx context.Context, ch Channel) error { return e.set(ctx, ch, "ST") }
+func (e emcenter) stop(ctx context.Context, ch Channel) error {
+	delete(e.sent, ch.Name)
+	return e.set(ctx, ch, "ST")
+}
 
 // checkUnit keeps a mast from being driven as a turntable, and the reverse.
 func checkUnit(ch Channel, turns bool) error {

@@ -91,11 +91,19 @@ func (g *generic) set(ctx context.Context, ch Channel, command string) error {
 func (g *generic) open(ctx context.Context, ch Channel) (instruments.Identity, error) {
 	id := instruments.Identity{Model: Generic}
 	if !g.greeted {
-		// Some controllers greet each new connection.
+		// A greeting comes first, as it might pass for a position.
 		if err := link.Sleep(ctx, 200*time.Millisecond); err != nil {
 			return id, err
 		}
 		g.Waiting()
+		form, err := whole(ch.Commands.positionReply())
+		if err == nil {
+			g.ending = cmp.Or(ch.Commands.LineEnd, "\n")
+			err = g.rouse(ctx, ch.Commands.Position, form)
+		}
+		if err != nil {
+			return id, err
+		}
 		g.greeted = true
 	}
 	_, err := g.state(ctx, ch)

@@ -39,6 +39,8 @@ type grbl struct {
 	// restarted is set by a banner that we did not cause, and alarm by an ALARM line.
 	restarted bool
 	alarm     string
+	// unplaced names the axes of a board without switches that await the operator's word since it restarted.
+	unplaced string
 	// deaf means that the controller answers nothing until it is reset.
 	deaf, homing bool
 	workOffset   []float64
@@ -173,12 +175,16 @@ func (g *grbl) readSettings(ctx context.Context) error {
 	return err
 }
 
+func (g *grbl) adrift(ch Channel) bool {
+	return g.alarm != "" || g.restarted || strings.Contains(g.unplaced, ch.Name)
+}
+
 func (g *grbl) unreferenced() error {
 	cause := "the controller is locked until it is homed"
 	switch {
 	case g.alarm != "":
 		cause = "alarm " + g.alarm + explained(grblAlarms, g.alarm)
-	case g.restarted && g.settings["$22"] == "0":
+	case (g.restarted || g.unplaced != "") && g.settings["$22"] == "0":
 		cause = "the controller restarted and has no homing cycle, so put the axis at its zero by hand"
 	case g.restarted:
 		cause = "the controller restarted"
@@ -200,7 +206,7 @@ func (g *grbl) state(ctx context.Context, ch Channel) (instruments.AxisState, er
 	switch {
 	case index >= len(r.position):
 		return instruments.AxisState{}, fmt.Errorf("the controller has %d axes, and no %s; choose another channel", len(r.position), ch.Name)
-	case r.state == "Alarm" || g.alarm != "" || g.restarted:
+	case r.state == "Alarm" || g.adrift(ch):
 		return instruments.AxisState{}, g.unreferenced()
 	}
 	position := r.position[index]
@@ -212,7 +218,7 @@ func (g *grbl) state(ctx context.Context, ch Channel) (instruments.AxisState, er
 }
 
 func (g *grbl) start(ctx context.Context, ch Channel, target float64) error {
-	if g.catchUp(); g.alarm != "" || g.restarted || g.deaf {
+	if g.catchUp(); g.adrift(ch) || g.deaf {
 		return g.unreferenced()
 	}
 	feed := float64(grblTopFeed)
@@ -290,6 +296,11 @@ func (g *grbl) home(ctx context.Context, ch Channel) error {
 	case g.alarm != "":
 		return g.unreferenced()
 	}
-	g.restarted = false
+	if command == "$H" {
+		g.unplaced = ""
+	} else if g.restarted {
+		g.unplaced = grblAxes
+	}
+	g.restarted, g.unplaced = false, strings.ReplaceAll(g.unplaced, ch.Name, "")
 	return nil
 }

@@ -50,6 +50,8 @@ type Driver struct {
 	Resolution float64
 	// Poll is the shortest time between two readings that it should be asked to bear.
 	Poll time.Duration
+	// Highest holds the top of each channel's range, for a protocol that counts only from zero up to that.
+	Highest map[string]float64
 
 	// channels is the form of a channel's name, and channelHelp words it.
 	channels, channelHelp, defaultChannel string
@@ -73,6 +75,7 @@ func Drivers() []Driver {
 		},
 		{
 			Name: "gs232", Baud: 9600, Resolution: 1, Poll: brisk, ending: "\r", pause: 50 * time.Millisecond, create: newGS232,
+			Highest:  gs232Highest,
 			channels: rotatorChannels, channelHelp: rotatorHelp, defaultChannel: "azimuth",
 		},
 		{

@@ -119,6 +119,8 @@ type gs232 struct {
 
 func newGS232(w *wire) protocol { return &gs232{w, aim{}} }
 
+var gs232Highest = map[string]float64{"azimuth": 450, "elevation": 180}
+
 var gs232Position = lazily(`^(?:AZ=|\+0)(\d{3,4})(?: *(?:EL=|\+0|(-)0)(\d{3,4}))?$`)
 
 func (g *gs232) position(ctx context.Context, ch Channel) (azimuth, elevation float64, err error) {
@@ -141,17 +143,16 @@ func (g *gs232) position(ctx context.Context, ch Channel) (azimuth, elevation fl
 }
 
 func (g *gs232) open(ctx context.Context, ch Channel) (instruments.Identity, error) {
-	_, _, err := g.position(ctx, ch)
+	err := g.rouse(ctx, "C", gs232Position())
+	if err == nil {
+		_, _, err = g.position(ctx, ch)
+	}
 	return instruments.Identity{Model: "GS-232"}, err
 }
 
 func (g *gs232) start(ctx context.Context, ch Channel, target float64) error {
 	target = math.Round(target)
-	highest := 450.0
-	if ch.Name == "elevation" {
-		highest = 180
-	}
-	if target < 0 || target > highest {
+	if highest := gs232Highest[ch.Name]; target < 0 || target > highest {
 		return fmt.Errorf("a GS-232's %s runs from 0 to %v degrees, not to %v; check offset, min and max in the bench file", ch.Name, highest, target)
 	}
 	if ch.Name == "azimuth" {

@@ -114,6 +114,40 @@ func (w *wire) match(ctx context.Context, command string, form *regexp.Regexp) (
 	return groups, nil
 }
 
+// rouse repeats a query until a reply has the expected form, and drops all else. A controller built on
+// an Arduino restarts when its port is opened: it loses what is sent meanwhile, and may then greet.
+func (w *wire) rouse(ctx context.Context, query string, form *regexp.Regexp) error {
+	const quiet, patience = 100 * time.Millisecond, 500 * time.Millisecond
+	if !w.IsStream() {
+		return nil
+	}
+	var heard []byte
+	for began := time.Now(); time.Since(began) < w.Timeout(); {
+		if err := w.SendLine(ctx, query, w.ending); err != nil {
+			return w.note(err)
+		}
+		for sent := time.Now(); time.Since(sent) < patience; {
+			more, err := w.Drain(ctx, quiet)
+			if err != nil {
+				return w.note(err)
+			}
+			heard, w.buffer = append(heard, more...), append(w.buffer, more...)
+			for line, ok := w.buffered(); ok; line, ok = w.buffered() {
+				if !form.MatchString(line) {
+					continue
+				}
+				if waited := time.Since(began); waited > patience {
+					// A controller that was merely slow still owes its other replies.
+					_, err = w.Drain(ctx, waited)
+				}
+				w.buffer = nil
+				return w.note(err)
+			}
+		}
+	}
+	return w.note(link.OutOfStep("%s got no fitting reply, only %s; check the address and the baud rate", link.Quote(query), link.Quote(string(heard))))
+}
+
 func (w *wire) number(ctx context.Context, command string) (float64, error) {
 	reply, err := w.ask(ctx, command)
 	if err != nil {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strings"
@@ -205,4 +206,94 @@ func TestAStopDropsJogsThatHaveNotBegun(t *testing.T) {
 			t.Errorf("moves begun: %v", s.targets)
 		}
 	})
+}
+
+func TestWithoutABusyFlagAHaltIsProvedByTheReadBack(t *testing.T) {
+	for lostStops, want := range map[int]string{0: "", 2: "", 1000: "distance could not be halted and MAY STILL BE MOVING: stop it at its controller"} {
+		tell(t, scan(1, 1), func(s *story) {
+			s.from, s.to, s.noBusyFlag, s.lostStops = 90, 90, true, lostStops
+			s.begin()
+			s.confirm("Mount 0.")
+			s.until(live.Moving)
+			s.send(live.Command{Verb: live.Stop})
+			if cause := s.until(live.Stopped).Cause; cause != want {
+				t.Errorf("with %d stops lost the cause is %q", lostStops, cause)
+			}
+			if want == "" {
+				s.isStillAndQuiet()
+			}
+		})
+	}
+}
+
+func TestATravellingAxisIsHaltedBeforeTheAnalyserOnItsBus(t *testing.T) {
+	tell(t, scan(1, 1), func(s *story) {
+		s.from, s.to = 9, 9
+		for _, d := range s.config.Rig.Devices {
+			d.Link = "bus"
+		}
+		s.begin()
+		s.confirm("Mount 0.")
+		s.until(live.Moving)
+		s.send(live.Command{Verb: live.Stop})
+		if s.until(live.Stopped); slices.Index(s.calls, "rf off") < slices.Index(s.calls, "halt") {
+			t.Errorf("calls: %v", s.calls)
+		}
+	})
+}
+
+func TestAControllerThatRestartsUnannouncedIsNotTrusted(t *testing.T) {
+	for _, cutsLink := range []bool{false, true} {
+		for _, canHome := range []bool{false, true} {
+			tell(t, scan(1, 2), func(s *story) {
+				if !canHome {
+					s.config.Rig.Devices[1].Open = func(context.Context) (instruments.Instrument, error) {
+						return struct{ instruments.Axis }{rail{fake{s.lab}}}, nil
+					}
+				}
+				s.config.Unattended = true
+				s.begin()
+				s.until(live.Measuring)
+				s.with(func() {
+					s.from, s.to = 0, 0
+					s.hook = func(string) error {
+						if s.hook = nil; cutsLink {
+							return instruments.ErrLinkLost
+						}
+						return nil
+					}
+				})
+				s.until(live.Paused)
+				s.send(live.Command{Verb: live.Resume})
+				s.pausesSaying("last seen at 1.000 m and now reads its controller's zero")
+				if len(s.targets) != 1 || len(s.records) > 0 {
+					t.Errorf("it went to %v, and stored %d sweeps", s.targets, len(s.records))
+				}
+				s.send(live.Command{Verb: live.Home, Axis: "distance"})
+				if cause := s.status().Cause; cause != "" {
+					t.Errorf("after homing it still says %q", cause)
+				}
+				s.send(live.Command{Verb: live.Resume})
+				s.endsWell()
+			})
+		}
+	}
+}
+
+func TestAScanKeepsPaceWithAControllerThatIsReadSeldom(t *testing.T) {
+	const stops = 200
+	for _, lag := range []time.Duration{0, 13 * time.Millisecond, 130 * time.Millisecond, 1234 * time.Millisecond} {
+		tell(t, scan(1, stops), func(s *story) {
+			s.from, s.to, s.lag = 1-stepM, 1-stepM, lag
+			s.motion.Poll, s.config.Unattended = 200*time.Millisecond, true
+			began := time.Now()
+			s.begin()
+			s.endsWell()
+			took := time.Since(began).Seconds()
+			overhead, rate := took/(stops*(sweepTime+moveTime+lag)).Seconds()-1, float64(s.count("state"))/took
+			if t.Logf("lag %v: %.2f %% longer, %.1f readings a second", lag, 100*overhead, rate); overhead > 0.02 || rate > 20 {
+				t.Error("too slow, or read too often")
+			}
+		})
+	}
 }

@@ -41,7 +41,9 @@ type lab struct {
 	// lag passes before a move begins, with the controller not yet busy.
 	lag        time.Duration
 	noBusyFlag bool
-	targets    []float64
+	// lostStops counts the stops that the controller will take without acting on them.
+	lostStops int
+	targets   []float64
 
 	commitTime time.Duration
 	records    []runfile.Record
@@ -109,7 +111,12 @@ func (a analyzer) Sweep(ctx context.Context, s instruments.Stimulus) (instrument
 type rail struct{ fake }
 
 func (r rail) Halt(context.Context) error {
-	return r.do("halt", func() { r.to = r.position(); r.from = r.to })
+	return r.do("halt", func() {
+		if r.lostStops--; r.lostStops < 0 {
+			r.to = r.position()
+			r.from = r.to
+		}
+	})
 }
 
 func (r rail) Start(_ context.Context, target float64) error {

@@ -231,7 +231,10 @@ func (e *Engine) steer(ctx context.Context, c live.Command) error {
 		text += " by " + rig.Word(c.Axis, c.Offset)
 		err = e.Rig.Jog(ctx, c.Axis, c.Offset)
 	} else {
-		_, err = e.Rig.Home(ctx, c.Axis)
+		referenced := e.Rig.Referenced()
+		if _, err = e.Rig.Home(ctx, c.Axis); err == nil && !referenced && e.Rig.Referenced() {
+			e.status.Cause = ""
+		}
 	}
 	_, beyondLimit := errors.AsType[*rig.LimitError](err)
 	switch {

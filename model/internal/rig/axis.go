@@ -68,7 +68,8 @@ func motionOf(a config.Axis, traits connect.AxisTraits) *Motion {
 	m := DefaultMotion(a.Name)
 	// A target can lie half a step from any position that the controller knows.
 	m.Tolerance, m.Poll = max(m.Tolerance, 0.6*traits.Resolution), traits.Poll
-	m.Min, m.Max, m.Speed, m.Backlash = a.Min, a.Max, a.Speed, a.Backlash
+	m.Min, m.Max = max(a.Min, traits.Min), min(a.Max, traits.Max)
+	m.Zero, m.Speed, m.Backlash = a.Offset, a.Speed, a.Backlash
 	m.Tolerance = cmp.Or(a.Tolerance, m.Tolerance)
 	m.Settle, m.Timeout = seconds(float64(a.Settle)), seconds(float64(a.Timeout))
 	m.Stall = cmp.Or(seconds(float64(a.Stall)), m.Stall)

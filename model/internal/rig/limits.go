@@ -14,6 +14,8 @@ type Motion struct {
 	// Min and Max are the soft limits, and may be infinite.
 	Min, Max  float64
 	Tolerance float64
+	// Zero is the position at which the controller reads zero.
+	Zero float64
 	// Speed is per second, and zero if unknown. It serves estimates and the time limit.
 	Speed float64
 	// Backlash is the run-up to every position: positive if it is approached
@@ -29,7 +31,7 @@ type Motion struct {
 	Stall time.Duration
 	// Timeout bounds a move. Zero derives it from Speed.
 	Timeout time.Duration
-	// Poll is the least time between two read-backs.
+	// Poll is the least time between two read-backs, except as a repeated move ends.
 	Poll time.Duration
 }
 

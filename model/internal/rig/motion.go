@@ -5,16 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"antcal/instruments"
 	"antcal/model/internal/plan"
-)
-
-const (
-	longestPoll = 200 * time.Millisecond
-	// defaultMoveTimeout serves where the speed is not known.
-	defaultMoveTimeout = 10 * time.Minute
 )
 
 // axisState is what the rig knows of an axis.
@@ -27,6 +22,7 @@ type axisState struct {
 	target float64
 	// hasBusyFlag is set once the controller has been seen to say that it is busy.
 	hasBusyFlag bool
+	pace        pace
 }
 
 func (s axisState) detail(axis string) string {
@@ -56,7 +52,11 @@ func (r *Rig) axisFault(d *Device, err error) error {
 	d.axis.placed = false
 	if errors.Is(err, instruments.ErrUnreferenced) {
 		d.axis.unreferenced = true
-		err = fmt.Errorf("%w; home it first", err)
+		advice := "home it first"
+		if _, homes := d.instrument.(instruments.Homer); !homes {
+			advice = "check its reference at the controller, then home it to confirm that, which moves nothing"
+		}
+		err = fmt.Errorf("%w; %s", err, advice)
 	}
 	return r.fault(d, err)
 }
@@ -66,6 +66,9 @@ func (r *Rig) readAxis(ctx context.Context, d *Device) (instruments.AxisState, e
 	if err == nil && (math.IsNaN(state.Position) || math.IsInf(state.Position, 0)) {
 		err = errors.New("its position is not a number")
 	}
+	if err == nil {
+		err = d.checkCount(state.Position)
+	}
 	if err != nil {
 		return state, r.axisFault(d, err)
 	}
@@ -73,6 +76,28 @@ func (r *Rig) readAxis(ctx context.Context, d *Device) (instruments.AxisState, e
 	d.axis.hasBusyFlag = d.axis.hasBusyFlag || state.Busy
 	r.changed()
 	return state, nil
+}
+
+// doubtCount follows a spell in which the controller may have restarted unseen.
+func (d *Device) doubtCount(lastSeen float64) {
+	if d.countedTo == nil && math.Abs(lastSeen-d.Motion.Zero) > d.Motion.Tolerance {
+		d.countedTo = &lastSeen
+	}
+}
+
+// checkCount refuses a doubted position that is the controller's zero, where a restart leaves its count.
+func (d *Device) checkCount(position float64) error {
+	if d.countedTo == nil || math.Abs(position-d.Motion.Zero) > limitSlack {
+		d.countedTo = nil
+		return nil
+	}
+	return fmt.Errorf("%w: it was last seen at %s and now reads its controller's zero, as after a restart",
+		instruments.ErrUnreferenced, Word(d.Role, *d.countedTo))
+}
+
+// Referenced reports whether every axis was last seen to know where it is.
+func (r *Rig) Referenced() bool {
+	return !slices.ContainsFunc(r.Devices, func(d *Device) bool { return d.axis.unreferenced })
 }
 
 // InPlace reports whether the motorised axes already stand where a step needs them.
@@ -151,26 +176,34 @@ func (r *Rig) Jog(ctx context.Context, axis string, offset float64) error {
 // ErrCannotHome marks an axis whose controller has no way to find its reference.
 var ErrCannotHome = errors.New("its controller cannot home; reference it at the controller")
 
-// Home references an axis, and returns its read-back.
+// Home references an axis, and returns its read-back. Where the controller
+// cannot home, it only takes the operator's word for a doubted position.
 func (r *Rig) Home(ctx context.Context, axis string) (float64, error) {
 	d, err := r.axis(axis)
 	if err != nil {
 		return 0, err
 	}
-	homer, ok := d.instrument.(instruments.Homer)
-	if !ok {
+	homer, homes := d.instrument.(instruments.Homer)
+	if !homes && d.countedTo == nil {
 		return 0, fmt.Errorf("%s: %w", axis, ErrCannotHome)
 	}
 	// Some controllers home all their axes together.
 	r.Forget()
-	d.active, d.axis.moving, d.axis.unreferenced = true, true, false
-	r.changed()
-	limited, cancel := context.WithTimeout(ctx, max(d.Motion.Timeout, defaultMoveTimeout))
-	defer cancel()
-	if err := homer.Home(limited); err != nil {
-		return 0, r.axisFault(d, err)
+	if homes {
+		d.active, d.axis.moving, d.axis.unreferenced = true, true, false
+		r.changed()
+		limited, cancel := context.WithTimeout(ctx, max(d.Motion.Timeout, defaultMoveTimeout))
+		defer cancel()
+		if err := homer.Home(limited); err != nil {
+			return 0, r.axisFault(d, err)
+		}
 	}
-	d.active, d.axis.moving = false, false
+	d.active, d.axis.moving, d.countedTo = false, false, nil
+	for _, other := range r.Devices {
+		if other != d && other.Motion != nil && other.instrument != nil && other.Link == d.Link {
+			_, _ = r.readAxis(ctx, other) // only for the screen: it is read again before it moves
+		}
+	}
 	state, err := r.readAxis(ctx, d)
 	return state.Position, err
 }
@@ -223,10 +256,11 @@ func (r *Rig) travel(ctx context.Context, d *Device, target float64) error {
 		now := time.Now()
 		arrived, err := trip.observe(state, now)
 		if err != nil {
+			d.doubtCount(trip.from)
 			return r.axisFault(d, err)
 		}
 		if arrived {
-			d.active, d.axis.moving = false, false
+			d.active, d.axis.moving, d.axis.pace = false, false, trip.pace(now)
 			r.changed()
 			return nil
 		}
@@ -235,92 +269,6 @@ func (r *Rig) travel(ctx context.Context, d *Device, target float64) error {
 		}
 	}
 }
-
-// trip judges one move from its read-backs.
-type trip struct {
-	*Motion
-	axis         string
-	from, target float64
-	hasBusyFlag  bool
-	started      time.Time
-	// underWay is set once the controller has shown that it took the command.
-	underWay bool
-	// progress follows the axis in steps of the tolerance, and rest in finer ones.
-	progress, rest mark
-}
-
-type mark struct {
-	position float64
-	since    time.Time
-}
-
-func (m *mark) follow(position, step float64, now time.Time) {
-	if math.Abs(position-m.position) > step {
-		*m = mark{position, now}
-	}
-}
-
-func newTrip(d *Device, target float64) *trip {
-	return &trip{Motion: d.Motion, axis: d.Role, from: d.axis.position, target: target, hasBusyFlag: d.axis.hasBusyFlag}
-}
-
-func (t *trip) begin(now time.Time) {
-	t.started, t.progress, t.rest = now, mark{t.from, now}, mark{t.from, now}
-}
-
-func (t *trip) observe(s instruments.AxisState, now time.Time) (arrived bool, err error) {
-	t.progress.follow(s.Position, t.Tolerance, now)
-	t.rest.follow(s.Position, t.Tolerance/10, now)
-	miss := math.Abs(s.Position - t.target)
-	t.hasBusyFlag = t.hasBusyFlag || s.Busy
-	t.underWay = t.underWay || s.Busy || miss <= math.Abs(t.from-t.target)/2 || math.Abs(t.from-t.target) <= t.Tolerance/100
-	standing := now.Sub(t.progress.since)
-	if !s.Busy && miss <= t.Tolerance {
-		// "Not busy" may only mean "not yet", when the move is shorter than the tolerance.
-		begun := t.underWay || now.Sub(t.started) >= t.StartLag
-		// A read-back that jitters never rests, but is accepted once it would count as a stall.
-		if begun && (t.hasBusyFlag || now.Sub(t.rest.since) >= t.Steady) || standing >= t.Stall {
-			return true, nil
-		}
-		if now.Sub(t.started) <= t.timeout() {
-			return false, nil
-		}
-	}
-	at, to := Word(t.axis, s.Position), Word(t.axis, t.target)
-	switch {
-	case s.Position < min(t.Min, t.from)-t.Tolerance || s.Position > max(t.Max, t.from)+t.Tolerance:
-		return false, fmt.Errorf("ran past its soft limit to %s on the way to %s; check its direction and scale", at, to)
-	case standing >= t.Stall:
-		return false, fmt.Errorf("stalled at %s on the way to %s; clear its way, or raise its tolerance or stall time in the bench file", at, to)
-	case now.Sub(t.started) > t.timeout():
-		return false, fmt.Errorf("is at %s and has not reached %s in %s; check it, or raise its timeout in the bench file", at, to, t.timeout().Round(time.Second))
-	}
-	return false, nil
-}
-
-func (t *trip) timeout() time.Duration {
-	switch {
-	case t.Timeout > 0:
-		return t.Timeout
-	case t.Speed > 0:
-		return seconds(3*math.Abs(t.target-t.from)/t.Speed) + 30*time.Second
-	}
-	return defaultMoveTimeout
-}
-
-// nextPoll halves the time that seems to be left, so arrival is seen soon with few read-backs.
-func (t *trip) nextPoll(s instruments.AxisState, now time.Time) time.Duration {
-	elapsed := now.Sub(t.started)
-	wait := elapsed / 100
-	if gone, left := math.Abs(s.Position-t.from), math.Abs(t.target-s.Position); gone > 0 {
-		// Early speeds say little, as the axis is still gathering pace.
-		wait = max(wait, min(elapsed, seconds(elapsed.Seconds()*left/gone/2)))
-	}
-	return max(t.Poll, min(wait, longestPoll))
-}
-
-// seconds converts, and saturates at about thirty years.
-func seconds(s float64) time.Duration { return time.Duration(min(s, 1e9) * float64(time.Second)) }
 
 // readBack returns where a step's motorised axes stand, and fails if one has left its place.
 func (r *Rig) readBack(ctx context.Context, step plan.Step) ([]plan.Position, error) {
@@ -334,8 +282,10 @@ func (r *Rig) readBack(ctx context.Context, step plan.Step) ([]plan.Position, er
 		if err != nil {
 			return nil, err
 		}
-		if state.Busy || math.Abs(state.Position-d.axis.target) > d.Motion.Tolerance {
+		strayed := math.Abs(state.Position-d.axis.target) > d.Motion.Tolerance && !d.Motion.aTurnFrom(p.Axis, state.Position, d.axis.target)
+		if state.Busy || strayed {
 			d.active = true
+			d.doubtCount(d.axis.target)
 			return nil, r.axisFault(d, fmt.Errorf("did not stay at %s during the sweep (it reads %s), so the sweep was dropped; check its brake and its settle time",
 				Word(p.Axis, d.axis.target), Word(p.Axis, state.Position)))
 		}

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"antcal/instruments"
@@ -23,9 +22,6 @@ const (
 	Receiver  = "receiver"
 	Generator = "generator"
 )
-
-// haltTimeout bounds the wait for one instrument to stop. Some analysers listen only after their sweep.
-const haltTimeout = 20 * time.Second
 
 // Device is an instrument of a rig, connected or not.
 type Device struct {
@@ -44,6 +40,8 @@ type Device struct {
 	lost       bool
 	correction instruments.Correction
 	axis       axisState
+	// countedTo is where an axis was last seen before its controller may have restarted. It outlives the connection.
+	countedTo *float64
 	// corrector is the host's correction of an analyser, if it has one.
 	corrector *correction.Corrector
 }
@@ -133,6 +131,9 @@ func (d *Device) close() {
 	if d.instrument != nil {
 		_ = guard(d.instrument.Close)
 	}
+	if d.axis.read {
+		d.doubtCount(d.axis.position)
+	}
 	d.instrument, d.lost, d.axis = nil, false, axisState{}
 }
 
@@ -152,101 +153,6 @@ func (d *Device) named(err error) error {
 		return err
 	}
 	return fmt.Errorf("%s: %w", d.Role, err)
-}
-
-// guard keeps a driver's panic from cutting short the halting of the others.
-func guard(call func() error) (err error) {
-	defer func() {
-		if p := recover(); p != nil {
-			err = fmt.Errorf("the driver crashed: %v", p)
-		}
-	}()
-	return call()
-}
-
-func (d *Device) halt() error {
-	ctx, cancel := context.WithTimeout(context.Background(), haltTimeout)
-	defer cancel()
-	d.axis.placed, d.axis.moving = false, false
-	err := guard(func() error { return d.instrument.Halt(ctx) })
-	if d.Motion != nil && errors.Is(err, instruments.ErrUnreferenced) {
-		d.axis.unreferenced, err = true, nil
-	}
-	d.active = d.active && err != nil
-	return err
-}
-
-// Halt stops every axis and turns RF off. Each link is served at once, so that
-// a dead one delays no other. The error names what may still be running.
-func (r *Rig) Halt() error {
-	links := map[string][]*Device{}
-	for _, d := range r.Devices {
-		key := d.Link
-		if key == "" {
-			key = d.Role
-		}
-		links[key] = append(links[key], d)
-	}
-	var wait sync.WaitGroup
-	for _, devices := range links {
-		wait.Go(func() { haltLink(devices) })
-	}
-	wait.Wait()
-	r.changed()
-	var problems []string
-	for _, d := range r.Devices {
-		switch {
-		case d.active && d.Motion != nil:
-			problems = append(problems, d.Role+" could not be halted and MAY STILL BE MOVING: stop it at its controller")
-		case d.active && d.Role != Receiver:
-			problems = append(problems, d.Role+" could not be reached, so its RF may still be on")
-		}
-	}
-	if problems == nil {
-		return nil
-	}
-	return errors.New(strings.Join(problems, "; "))
-}
-
-// haltLink halts the devices of one link, through a new connection if the old one fails.
-func haltLink(devices []*Device) {
-	broken := false
-	for _, d := range devices {
-		if d.instrument != nil && errors.Is(d.halt(), instruments.ErrLinkLost) {
-			broken = true
-		}
-	}
-	for _, d := range devices {
-		d.lost = d.lost || broken
-	}
-	if !slices.ContainsFunc(devices, func(d *Device) bool { return d.active }) {
-		return
-	}
-	for _, d := range devices {
-		if d.lost {
-			d.close()
-		}
-	}
-	ctx, cancel := context.WithTimeout(context.Background(), haltTimeout)
-	defer cancel()
-	for _, d := range devices {
-		if d.instrument == nil && guard(func() error { return d.open(ctx) }) == nil {
-			d.lost = errors.Is(d.halt(), instruments.ErrLinkLost)
-		}
-	}
-}
-
-// Quiet turns RF off and leaves the axes alone.
-func (r *Rig) Quiet() error {
-	defer r.changed()
-	for _, d := range r.Devices {
-		if d.Motion == nil && d.active && d.instrument != nil {
-			if err := d.halt(); err != nil {
-				return r.fault(d, err)
-			}
-		}
-	}
-	return nil
 }
 
 // Close lets go of every instrument.

@@ -152,6 +152,30 @@ func TestAJitteringReadBackStillArrives(t *testing.T) {
 	t.Error("it never arrived")
 }
 
+func TestAnAngleCountedATurnAwayArrivesOnlyOnceItStands(t *testing.T) {
+	for name, c := range map[string]struct {
+		from, target float64
+		at           func(seconds float64) float64
+		wantS        float64
+	}{
+		"just short of zero":       {10, 0, func(float64) float64 { return 359.9 }, 2},
+		"zero for 360":             {350, 360, func(float64) float64 { return 0 }, 2},
+		"a whole turn, begun late": {0, 360, func(s float64) float64 { return min(max(60*(s-1), 0), 360) }, 7.3},
+	} {
+		d := &Device{Role: plan.Azimuth, Motion: DefaultMotion(plan.Azimuth), axis: axisState{position: c.from}}
+		d.Motion.Min, d.Motion.Max = 0, max(c.from, c.target)
+		trip, began := newTrip(d, c.target), time.Now()
+		trip.begin(began)
+		for s, arrived := 0.0, false; !arrived; s += 0.05 {
+			var err error
+			arrived, err = trip.observe(instruments.AxisState{Position: c.at(s)}, began.Add(seconds(s)))
+			if err != nil || arrived && math.Abs(s-c.wantS) > 0.11 {
+				t.Fatalf("%s: ended after %.2f s with %v", name, s, err)
+			}
+		}
+	}
+}
+
 func TestTwoRunsCannotTakeOneInstrumentHoweverItIsSpelt(t *testing.T) {
 	t.Setenv("ANTCAL_RUNTIME_DIR", t.TempDir())
 	lock := func(addresses ...string) (func(), error) {

@@ -49,10 +49,10 @@ func Wave(scan Scan, o Options) (Model, error) {
 	if w.first, w.end, err = scan.bounds(o, o.WaveNeeds()); err != nil {
 		return nil, err
 	}
-	count := min(mostProbes, len(scan.FrequencyHz))
-	for i := range count {
-		w.probes = append(w.probes, probe{row: i * (len(scan.FrequencyHz) - 1) / max(count-1, 1)})
+	for _, row := range scan.probeRows() {
+		w.probes = append(w.probes, probe{row: row})
 	}
+	count := len(w.probes)
 	// Low frequencies go first, as a large error of position wraps the phase of the high ones.
 	for _, used := range []int{(count + 3) / 4, (count + 1) / 2, count, count} {
 		w.correctPaths(w.probes[:used])

@@ -56,6 +56,24 @@ func ProductPhase(s21 []complex128, distanceM float64, frequencyHz []float64) []
 	return curve.Unwrap(phase)
 }
 
+// ExcessPath returns by how much the group delay of a ProductPhase exceeds that of its distance, as a length.
+// It gives the quartiles over up to sixteen parts of the band, which a resonance, a notch or a noisy end hardly moves.
+// They are NaN for under five points, and known only up to c over the step.
+func ExcessPath(phaseRad, frequencyHz []float64) (lowerM, upperM float64) {
+	last := len(phaseRad) - 1
+	if last < 4 {
+		return math.NaN(), math.NaN()
+	}
+	parts := min(last, 16)
+	pathsM := make([]float64, parts)
+	for p := range pathsM {
+		from, to := p*last/parts, (p+1)*last/parts
+		pathsM[p] = (phaseRad[from] - phaseRad[to]) / Wavenumber(frequencyHz[to]-frequencyHz[from])
+	}
+	slices.Sort(pathsM)
+	return pathsM[parts/4], pathsM[parts-1-parts/4]
+}
+
 // FactorDB returns the antenna factor in dB(1/m): AF² = 4π·η0 / (Z0·λ²·G).
 // The relation is its own inverse, so an antenna factor in gives the gain out.
 func FactorDB(gainDBi, frequencyHz float64) float64 {

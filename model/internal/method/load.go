@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"antcal/config"
@@ -71,6 +72,7 @@ func loadEntry(job *config.Job, dir string, index int) ([]sweep.Sweep, error) {
 		} else {
 			sweeps, err = datafile.ReadSweepsWithPhase(path, Locate(dir, phaseName), analysis.Layout(entry.Layout))
 		}
+		markScalar(sweeps)
 		for i := range sweeps {
 			if field := label(&sweeps[i].Label, entry, role); field != "" {
 				return nil, job.Errorf(analysis.Key("data", index, field), "%s gives another %s than this entry does; remove the key", name, field)
@@ -95,6 +97,21 @@ func loadEntry(job *config.Job, dir string, index int) ([]sweep.Sweep, error) {
 		}
 	}
 	return sweeps, err
+}
+
+// markScalar notices magnitudes that were written with a phase of zero, as Touchstone has no other way to hold them.
+func markScalar(sweeps []sweep.Sweep) {
+	const fewest = 3
+	count := 0
+	for i := range sweeps {
+		if slices.ContainsFunc(sweeps[i].S21, func(s complex128) bool { return imag(s) != 0 || real(s) < 0 }) {
+			return
+		}
+		count += len(sweeps[i].S21)
+	}
+	for i := range sweeps {
+		sweeps[i].Scalar = sweeps[i].Scalar || count >= fewest
+	}
 }
 
 // label writes an entry's word on a sweep. It returns the key, if any, that contradicts the file.

@@ -3,6 +3,8 @@
 package method
 
 import (
+	"slices"
+
 	"antcal/config"
 	"antcal/model/internal/analysis"
 	"antcal/model/internal/plan"
@@ -75,7 +77,7 @@ func Analyze(in Input) (*result.Result, error) {
 		if r.Origin == result.Simulated && !in.Job.FromFiles() && !in.ForeignRange {
 			addSimulatedTruth(in.Job, r)
 		}
-		r.Warnings = append(r.Warnings, uncorrected(in)...)
+		r.Warnings = slices.Concat(r.Warnings, uncorrected(in), unused(in, r))
 		return r, nil
 	})
 }

@@ -200,8 +200,7 @@ func TestASeriesCutShortIsNotCalledFloorRipple(t *testing.T) {
 
 func TestLostPhaseStillLeavesTheTruthWithinTheUncertainty(t *testing.T) {
 	for name, change := range map[string]func(*sweep.Sweep, int) complex128{
-		"conjugated": func(s *sweep.Sweep, i int) complex128 { return cmplx.Conj(s.S21[i]) },
-		"all zero":   func(s *sweep.Sweep, i int) complex128 { return complex(cmplx.Abs(s.S21[i]), 0) },
+		"all zero": func(s *sweep.Sweep, i int) complex128 { return complex(cmplx.Abs(s.S21[i]), 0) },
 		"cable bends": func(s *sweep.Sweep, i int) complex128 {
 			return s.S21[i] * cmplx.Rect(1, s.FrequencyHz[i]/2e10*math.Sin(3*s.DistanceM))
 		},
@@ -209,6 +208,34 @@ func TestLostPhaseStillLeavesTheTruthWithinTheUncertainty(t *testing.T) {
 		r := analyze(t, alter(open(t, "wave"), change))
 		if d := methodtest.Against(t, r, methodtest.Range("extrapolation/truth.csv"), "", "gain_dbi"); d.Covered < 0.9 || !says(r.Warnings, "phase is spoiled") {
 			t.Errorf("%s: %+v, with warnings %q", name, d, r.Warnings)
+		}
+	}
+}
+
+func TestAPhaseOfTheOtherSignStillGivesTheTrueGain(t *testing.T) {
+	for _, job := range []string{"wave", "metal-floor", "ten-points"} {
+		r := analyze(t, alter(open(t, job), func(s *sweep.Sweep, i int) complex128 { return cmplx.Conj(s.S21[i]) }))
+		if d := methodtest.Against(t, r, methodtest.Range("extrapolation/truth.csv"), "", "gain_dbi"); d.Mean > 0.04 || !says(r.Warnings, "sign reversed") {
+			t.Errorf("%s: %+v, with warnings %q", job, d, r.Warnings)
+		}
+	}
+}
+
+func TestDistancesThatThePhaseContradictsAreRefused(t *testing.T) {
+	for words, stated := range map[string]func(float64) float64{
+		"0.01 times as far":   func(d float64) float64 { return 100 * d },
+		"0.3048 times as far": func(d float64) float64 { return d / 0.3048 },
+		"1000 times as far":   func(d float64) float64 { return d / 1000 },
+		"come closer":         func(d float64) float64 { return 5 - d },
+	} {
+		for _, job := range []string{"polynomial", "metal-floor", "ten-points"} {
+			in := open(t, job)
+			for i := range in.Sweeps {
+				in.Sweeps[i].DistanceM = stated(in.Sweeps[i].DistanceM)
+			}
+			if _, err := method.Analyze(in); err == nil || !strings.Contains(err.Error(), words) {
+				t.Errorf("%s: want %q, got %v", job, words, err)
+			}
 		}
 	}
 }

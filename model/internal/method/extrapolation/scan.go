@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"antcal/compute/curve"
@@ -27,6 +28,8 @@ type scan struct {
 	driftDB   []float64
 	apertureM float64
 	scalar    bool
+	// conjugated says that the data had time as exp(−jωt), and S21 no longer does.
+	conjugated bool
 	// complete is false while a live scan has steps left.
 	complete bool
 	// model is nil, and refusal says why, if the sweeps cannot be fitted.
@@ -86,10 +89,32 @@ func newScan(in analysis.Input, g pairs.Group) (*scan, error) {
 			s.refusal = in.Job.Errorf("extrapolation.model", `%s holds magnitudes only, and the wave model needs phase; use model = "polynomial", or export S21 with its phase`, s.sweeps[at].Source)
 			return s, nil
 		}
+		if s.refusal = s.followPhase(isWave(in.Job)); s.refusal != nil {
+			return s, nil
+		}
 		s.model, err = newModel(in.Job, s.Scan, s.apertureM)
 		s.refusal = explain(in.Job, s.Title(), err)
 		return s, nil
 	})
+}
+
+// slips are the factors between the units in which lengths are given, and the other sign.
+var slips = []float64{-1, 0.001, 0.01, 0.1, 10, 100, 1000, 0.0254, 1 / 0.0254, 0.3048, 1 / 0.3048}
+
+// followPhase holds the distances against the phase. The level alone fits as well in any unit, and gives a gain that is decibels off.
+func (s *scan) followPhase(needsSign bool) error {
+	if s.scalar {
+		return nil
+	}
+	switch scale, source := s.PhaseScale(slips...), s.sweeps[0].Source; {
+	case scale > 0 && scale != 1:
+		return analysis.DataErrorf("%s: by its phase, the antenna moved %.4g times as far as the distances say; correct their unit, as with length_unit, or that of the frequencies", source, scale)
+	case scale < 0 && s.Rises():
+		return analysis.DataErrorf("%s: the antennas come closer as the distance grows; give the distance between them, and not the rail's own reading", source)
+	case scale < 0 && needsSign:
+		s.S21, s.conjugated = curve.Map(s.S21, func(sweep []complex128) []complex128 { return curve.Map(sweep, cmplx.Conj) }), true
+	}
+	return nil
 }
 
 // usable checks that sweeps make a scan on one grid, and crops them to the job's band.

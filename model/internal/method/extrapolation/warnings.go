@@ -82,7 +82,7 @@ func warnings(job *config.Job, all []fitted) []string {
 }
 
 func symptoms(job *config.Job, all []fitted) []symptom {
-	list := []symptom{noLevel, ripple(job), noise, spoiledPhase, drift, highOrder, shortScan}
+	list := []symptom{noLevel, otherSign, ripple(job), noise, spoiledPhase, drift, highOrder, shortScan}
 	switch {
 	case !isWave(job):
 		list = append(list, shortOfAdvice)
@@ -96,6 +96,13 @@ var noLevel = symptom{
 	func(f fitted, i int) float64 { return when(math.IsNaN(f.fits[i].LevelDB), 1) },
 	func(where string, _ float64) string {
 		return "the fit has no positive intercept, so there is no gain (" + where + "); lower the order, or fit a longer span"
+	},
+}
+
+var otherSign = symptom{
+	func(f fitted, _ int) float64 { return when(f.conjugated, 1) },
+	func(where string, _ float64) string {
+		return "the phase rises with distance, where an analyser's falls, so it was fitted with its sign reversed (" + where + "); check how the data was exported"
 	},
 }
 

@@ -70,6 +70,9 @@ func gather(in analysis.Input) ([]*measured, error) {
 	}
 	var all []*measured
 	for i, s := range in.Sweeps {
+		if s.Role == sweep.Drift {
+			return nil, analysis.DataErrorf("%s is marked as a drift check, which only an extrapolation uses; remove drift to count it as a repeat", s.Source)
+		}
 		if s.Role != sweep.Measurement {
 			continue
 		}

@@ -135,9 +135,13 @@ func checkSweep(s setting, gridHz []float64, source string) (advice []string, er
 	return advice, nil
 }
 
-// nearField warns about each of the named antennas whose size puts the distance under 2D²/λ.
+// nearField warns about a distance that is too short for any antenna, and about each of the named ones whose size puts it under 2D²/λ.
 func nearField(job *config.Job, names []string, gridHz []float64, distanceM float64) []string {
 	var found []string
+	if where := analysis.Where(gridHz, func(i int) bool { return distanceM < gain.Wavelength(gridHz[i])/2 }); where != "" {
+		found = append(found, fmt.Sprintf("%s is under half a wavelength %s, where Friis's formula does not hold; check the units of distance and frequency, or move apart",
+			analysis.Metres(distanceM), where))
+	}
 	for _, name := range names {
 		needs := func(i int) float64 { return gain.FarFieldDistance(float64(job.Antenna(name).Size), gridHz[i]) }
 		if where := analysis.Where(gridHz, func(i int) bool { return needs(i) > distanceM }); where != "" {

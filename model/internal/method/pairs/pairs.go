@@ -4,6 +4,7 @@
 package pairs
 
 import (
+	"cmp"
 	"fmt"
 
 	"antcal/config"
@@ -94,7 +95,7 @@ func Method(stage Stage) analysis.Method {
 			return p, page, err
 		},
 		Analyze: func(in analysis.Input) (*result.Result, error) {
-			if err := requireNames(in.Job); err != nil {
+			if err := cmp.Or(requireNames(in.Job), requireOnePolarization(in.Sweeps)); err != nil {
 				return nil, err
 			}
 			found, err := stage.Couple(in)

@@ -64,6 +64,7 @@ func solveBand(in analysis.Input, couplings []Coupling, notes *result.Result) (p
 			return nil, nil, err
 		}
 	}
+	notes.Warnings = append(notes.Warnings, mixups(in.Job, couplings)...)
 	couplings = averageRepeats(couplings)
 	s, err := newSystem(in.Job, curve.Map(couplings, func(c Coupling) Key { return c.Key }), in.Partial)
 	if err != nil {

@@ -218,6 +218,10 @@ func (r *rangeLoss) transmissionDB(in analysis.Input, s *sweep.Sweep, gridHz []f
 	if at := slices.IndexFunc(levelsDB, func(levelDB float64) bool { return !(math.Abs(levelDB) < 1000) }); at >= 0 {
 		return nil, analysis.DataErrorf("%s has no signal at %s, so it calibrates nothing there; measure it again", s.Source, analysis.Hz(gridHz[at]))
 	}
+	if gained := s.Source + " has the reference's S21 above 0 dB; unless the range has an amplifier, the file holds a loss, which needs a minus sign"; slices.Min(levelsDB) > 0 &&
+		!slices.Contains(r.warnings, gained) {
+		r.warnings = append(slices.Clip(r.warnings), gained)
+	}
 	r.raise("range interpolation", errorDB, 0)
 	if noiseDB, dof := uncertainty.TraceNoise(s.S21); noiseDB != nil {
 		r.raise("range noise", curve.Interpolate(s.FrequencyHz, noiseDB, gridHz), dof)

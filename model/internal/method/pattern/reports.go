@@ -20,6 +20,8 @@ const (
 	coarseShare = 0.05
 	// mostEfficientDB is the efficiency beyond which no error of a good range explains a passive antenna's.
 	mostEfficientDB = 0.5
+	// poorRepeatDB is beyond what drift and a positioner's play do to a reading.
+	poorRepeatDB = 1
 )
 
 func (st *study) warnings(in analysis.Input) []string {
@@ -72,7 +74,7 @@ func missingCap(name string, capDeg, poleDeg float64) string {
 	if capDeg > sphere.WidestCapDeg {
 		effect = "there are no totals over the sphere"
 	}
-	return fmt.Sprintf("the scan of %s misses a cap of %.3g deg about theta = %g deg, %.2g %% of the sphere, so %s; scan further if the support allows",
+	return fmt.Sprintf("the scan of %s misses a cap of %.3g deg about theta = %g deg, %.3g %% of the sphere, so %s; scan further if the support allows",
 		name, capDeg, poleDeg, 50*(1-math.Cos(capDeg*math.Pi/180)), effect)
 }
 
@@ -126,6 +128,11 @@ func (s *subject) doubts() (warnings []string) {
 	if s.grid.Surface || len(s.grid.Cuts()) > 0 {
 		report(func(g *figures, _ int) bool { return g.peak.AtEdge }, "the strongest level lies at the edge of the scan, so the peak may lie beyond; widen the scan")
 	}
+	report(func(g *figures, _ int) bool { return dBPerShare*g.scatter > poorRepeatDB },
+		"directions that come twice disagree by over %d dB; check that theta and phi are not swapped, that theta counts from the pole, and that nothing moved", poorRepeatDB)
+	if s.twinChannels() {
+		warnings = append(warnings, fmt.Sprintf("both polarizations of %s hold the very same readings, so one is counted twice; check that the probe was turned, and the files' names", s.name))
+	}
 	if s.comparesGain() {
 		report(func(g *figures, _ int) bool { return toDB(g.totals.Sphere) > mostEfficientDB },
 			"the efficiency is above 100 %%, which no passive antenna reaches; check the range calibration and the step")
@@ -145,6 +152,21 @@ func (s *subject) doubts() (warnings []string) {
 		}
 		return leastM
 	})...)
+}
+
+// twinChannels reports whether the polarizations agree in every direction, though the pattern is not level.
+func (s *scan) twinChannels() bool {
+	var powers []float64
+	for point, first := range s.firsts[0] {
+		second := s.firsts[1][point]
+		if first == nil || second == nil {
+			continue
+		}
+		if powers = append(powers, s.kind.power(first, s.rows[0])); powers[len(powers)-1] != s.kind.power(second, s.rows[0]) {
+			return false
+		}
+	}
+	return len(slices.Compact(powers)) > 1
 }
 
 // facts says how the figures are defined, and why any is missing. It needs solve to have run.

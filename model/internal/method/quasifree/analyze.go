@@ -210,6 +210,14 @@ func scanWarnings(job *config.Job, antenna string, gridHz []float64, outcomes []
 		func(_ outcome, e estimate) bool {
 			return e.Ripple != nil && float64(e.Ripple.Strays()) > e.Ripple.Dof/10
 		})
+	// Even a very short dipole has more, and only an array or an amplifier gives so much.
+	const leastGainDBi, mostGainDBi = -80, 15
+	if where := analysis.Where(gridHz, func(i int) bool {
+		gainDBi := gain.FactorDB(outcomes[i].factorDB(), gridHz[i])
+		return gainDBi < leastGainDBi || gainDBi > mostGainDBi
+	}); where != "" {
+		warnings = append(warnings, fmt.Sprintf("%s: no passive dipole has such a factor %s; check which column is the field, and that the levels are in dBµV and not dBm", antenna, where))
+	}
 	return append(warnings, kindWarnings(job, antenna)...)
 }
 

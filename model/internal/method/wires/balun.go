@@ -52,6 +52,13 @@ func (w Wire) Balun(in analysis.Input, gridHz []float64) (Balun, error) {
 	if where := analysis.Where(gridHz, func(i int) bool { return math.Hypot(cmplx.Abs(b.S[i].S11), cmplx.Abs(b.S[i].S21)) > 1.02 }); where != "" {
 		b.Warnings = append(b.Warnings, fmt.Sprintf("%s gives out more power than it takes %s; check the analyser's correction and the file's format", w.balunFile, where))
 	}
+	// Between the points of a coarse file the phase may have turned either way.
+	switch step, _ := curve.LargestStep(file.phaseRad); {
+	case len(known) > 2 && step == 0 && slices.ContainsFunc(file.s, func(p dipole.TwoPort) bool { return p.S22 != 0 }):
+		b.Warnings = append(b.Warnings, w.balunFile+" has one phase throughout, but its mismatch with the dipole depends on the phase; export it with its phases")
+	case step < math.Pi/2 && file.phaseRad[len(known)-1]-file.phaseRad[0] > math.Pi/4:
+		b.Warnings = append(b.Warnings, w.balunFile+" has a phase that rises with frequency, where a balun's falls; check the sign of its phases, and the analyser's correction")
+	}
 	return b, nil
 }
 

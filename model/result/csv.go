@@ -35,7 +35,7 @@ func (r *Result) writeCSV(w io.Writer) error {
 			for _, q := range quantities {
 				cell := ""
 				if values := c.Values(q); values != nil && finite(values[i]) {
-					cell = strconv.FormatFloat(rounded(values[i], 4), 'f', 4, 64)
+					cell = strconv.FormatFloat(q.Round(values[i], 4), 'f', 4, 64)
 				}
 				row = append(row, cell)
 			}

@@ -5,8 +5,15 @@ import (
 	"io"
 	"strconv"
 
+	"antcal/compute/curve"
 	"antcal/model/view"
 )
+
+const jsonDecimals = 6
+
+func (q Quantity) rounded(values []float64) numbers {
+	return curve.Map(values, func(v float64) float64 { return q.Round(v, jsonDecimals) })
+}
 
 // numbers writes NaN and infinity, which JSON lacks, as null.
 type numbers []float64
@@ -23,7 +30,7 @@ func (n numbers) MarshalJSON() ([]byte, error) {
 		case value > 1e9:
 			text = append(text, hertzText(value)...)
 		default:
-			text = strconv.AppendFloat(text, rounded(value, 6), 'f', -1, 64)
+			text = strconv.AppendFloat(text, rounded(value, jsonDecimals), 'f', -1, 64)
 		}
 	}
 	return append(text, ']'), nil
@@ -77,10 +84,11 @@ func (r *Result) writeJSON(w io.Writer) error {
 	for _, c := range r.Curves {
 		out := jsonCurve{Antenna: c.Antenna, FrequencyHz: c.FrequencyHz, Columns: map[string]numbers{}}
 		for _, column := range c.Columns {
-			out.Columns[column.Key] = column.Values
+			out.Columns[column.Key] = column.rounded(column.Values)
 		}
 		if b := c.Budget; b != nil {
-			out.Budget = &jsonBudget{[]jsonTerm{}, b.CombinedDB, b.Dof, b.Coverage, b.ExpandedDB, b.MonteCarloDB, list(b.Undeclared)}
+			up := Uncertainty.rounded
+			out.Budget = &jsonBudget{[]jsonTerm{}, up(b.CombinedDB), b.Dof, b.Coverage, up(b.ExpandedDB), up(b.MonteCarloDB), list(b.Undeclared)}
 			for _, t := range b.Terms {
 				out.Budget.Terms = append(out.Budget.Terms, jsonTerm{t.Name, t.Source, t.Distribution, t.StandardDB, t.Sensitivity, t.Dof})
 			}

@@ -1,5 +1,10 @@
 package result
 
+import (
+	"math"
+	"strings"
+)
+
 // Quantity names a column.
 type Quantity struct {
 	// Key is the name in CSV and JSON output.
@@ -20,3 +25,15 @@ var (
 	Transmission   = Quantity{"s21_db", "S21", "dB"}
 	Phase          = Quantity{"s21_deg", "S21 phase", "deg"}
 )
+
+// IsUncertainty reports whether the column is the expanded uncertainty of another.
+func (q Quantity) IsUncertainty() bool { return strings.HasSuffix(q.Key, Uncertainty.Key) }
+
+// Round keeps the given decimals of a value. An uncertainty is never rounded down.
+func (q Quantity) Round(value float64, decimals int) float64 {
+	if !q.IsUncertainty() {
+		return rounded(value, decimals)
+	}
+	scale := math.Pow10(decimals)
+	return math.Ceil(value*scale*(1-1e-12))/scale + 0 // the last bit of 0.07 must not make it 0.08
+}

@@ -1,7 +1,12 @@
 // Package result holds what an analysis yields.
 package result
 
-import "antcal/model/view"
+import (
+	"slices"
+	"strings"
+
+	"antcal/model/view"
+)
 
 // Origin says where the data came from.
 type Origin string
@@ -53,6 +58,25 @@ func (c *Curve) Values(q Quantity) []float64 {
 		}
 	}
 	return nil
+}
+
+// UncertaintyOf returns the column that holds the expanded uncertainty of q. Its Values are nil if there is none.
+func (c *Curve) UncertaintyOf(q Quantity) Column {
+	if q.IsUncertainty() || len(c.Columns) == 0 {
+		return Column{}
+	}
+	// Antenna factor is gain and a constant in decibels, so the two share theirs.
+	kin, first := []Quantity{Gain, AntennaFactor, MagneticFactor}, c.Columns[0].Quantity
+	if q == first || slices.Contains(kin, q) && slices.Contains(kin, first) {
+		return Column{Uncertainty, c.Values(Uncertainty)}
+	}
+	for _, column := range c.Columns {
+		stem, found := strings.CutSuffix(column.Key, "_"+Uncertainty.Key)
+		if found && strings.HasPrefix(q.Key, stem+"_") && strings.HasPrefix(q.Unit, "dB") {
+			return column
+		}
+	}
+	return Column{}
 }
 
 // Add appends a column. It does nothing if values is nil.

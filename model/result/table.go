@@ -3,7 +3,6 @@ package result
 import (
 	"fmt"
 	"io"
-	"math"
 	"strconv"
 	"strings"
 
@@ -38,13 +37,9 @@ func (c *Curve) table() view.Table {
 	for i, f := range c.FrequencyHz {
 		row := []string{strconv.FormatFloat(f/1e6, 'f', decimals, 64)}
 		for _, column := range c.Columns {
-			value := column.Values[i]
-			if column.Key == Uncertainty.Key {
-				value = math.Ceil(value*100-1e-6) / 100 // an uncertainty is never rounded down
-			}
 			cell := "-"
-			if finite(value) {
-				cell = strconv.FormatFloat(rounded(value, 2), 'f', 2, 64)
+			if value := column.Values[i]; finite(value) {
+				cell = strconv.FormatFloat(column.Round(value, 2), 'f', 2, 64)
 			}
 			row = append(row, cell)
 		}

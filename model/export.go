@@ -1,0 +1,143 @@
+package model
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"antcal/compute/curve"
+	"antcal/config"
+	"antcal/model/internal/correction"
+	"antcal/model/internal/export"
+)
+
+// ExportFormat is a kind of file that Export writes.
+type ExportFormat struct {
+	Name, Summary string
+	// OneAntenna says that a file holds a single antenna.
+	OneAntenna bool
+}
+
+// ExportFormats lists the formats, the most used first.
+func ExportFormats() []ExportFormat {
+	return curve.Map(export.Formats(), func(f export.Format) ExportFormat { return ExportFormat{f.Name, f.Summary, f.OneAntenna} })
+}
+
+// ExportOptions say what to export, and where. They are the flags of antcal export.
+type ExportOptions struct {
+	// Format may be empty if the extension of Out names one.
+	Format, Out string
+	// Force replaces what is at Out, unless that is a run or an input.
+	Force   bool
+	Antenna string
+	// StepHz, if not zero, puts the result on the multiples of a frequency.
+	StepHz float64
+	// FrequencyHz and Chart pick a pattern or a plot. Chart is a title or a column's key.
+	FrequencyHz float64
+	Chart       string
+	// Lab is the lab profile. Empty means lab.toml beside the session's file, here, or in the user's configuration folder.
+	Lab string
+	// Details replace keys of the job's [certificate], each as KEY=TEXT.
+	Details []string
+}
+
+// ExportName proposes a name in the current folder for an export of the session, or of one of its antennas.
+func (s *Session) ExportName(format, antenna string) string {
+	f, _ := export.FindFormat(format) // Export reports an unknown one
+	base := filepath.Base(s.Info().Path)
+	return export.FileName(strings.TrimSuffix(base, filepath.Ext(base))+" "+antenna) + f.Suffix
+}
+
+// Export writes a file, or for touchstone a folder, whole or not at all. It returns the caveats and warnings of the result,
+// and notes on the export. What is at o.Out gives an ExistsError, unless o.Force is set.
+func (s *Session) Export(o ExportOptions) (caveats, warnings, notes []string, err error) {
+	format, err := export.FindFormat(cmp.Or(o.Format, strings.TrimPrefix(filepath.Ext(o.Out), ".")))
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	source, inputs, err := s.exportSource(format, o)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	files, notes, err := format.Write(source, export.Options{Antenna: o.Antenna, StepHz: o.StepHz, FrequencyHz: o.FrequencyHz, Chart: o.Chart})
+	if err == nil {
+		err = publish(o.Out, files, o.Force, inputs)
+	}
+	if err != nil || source.Result == nil {
+		return nil, nil, notes, err
+	}
+	return source.Result.Caveats(), source.Result.Warnings, notes, nil
+}
+
+// exportSource gathers what an export says, and lists the files that it must not replace.
+func (s *Session) exportSource(format export.Format, o ExportOptions) (source export.Source, inputs []string, err error) {
+	e, err := s.evidence()
+	if err != nil {
+		return source, nil, err
+	}
+	info := s.Info()
+	source = export.Source{
+		Name: info.Name, Path: info.Path, Input: e.input, JobText: e.jobText.Content, Choices: e.choices, RawHash: e.rawHash,
+		Page: s.Page, Program: thisProgram().Version, Now: time.Now(),
+	}
+	// Raw sweeps are worth having even where they give no result.
+	if source.Result, err = s.Result(); err != nil && format.Name != "touchstone" {
+		return source, nil, err
+	}
+	if after, err := s.evidence(); err != nil || after.rawHash != e.rawHash {
+		return source, nil, cmp.Or(err, fmt.Errorf("%s took a sweep while it was analysed; pause the run or let it finish, and export again", info.Path))
+	}
+	if s.file != nil {
+		source.Run = &export.Run{Header: e.header, Instruments: e.instruments, Records: e.records}
+		if c, _ := correction.Attached(e.attachments); c != nil { // a damaged one has failed the opening of the run
+			source.Run.Correction = fmt.Sprintf("%s, made by antcal on %s (%s)", c.Kind.Words(), c.Created.Format(time.DateOnly), c.Name)
+		}
+	}
+	labPath := cmp.Or(o.Lab, labInPlace(filepath.Dir(info.Path)))
+	inputs = append(s.inputPaths(e), labPath)
+	if format.Name != "pdf" && format.Name != "html" {
+		if o.Lab != "" || len(o.Details) > 0 {
+			err = &config.Error{File: "--lab and --detail", Problem: "they fill in a certificate; leave them out, or use the format pdf or html"}
+			return source, nil, err
+		}
+		return source, inputs, nil
+	}
+	var labErr error
+	source.Lab, labErr = readLab(labPath)
+	source.Details, err = e.input.Job.Certificate.With("--detail", o.Details)
+	return source, inputs, errors.Join(labErr, err)
+}
+
+// labInPlace returns the lab profile that needs no naming, or "".
+func labInPlace(dir string) string {
+	folders := []string{dir, "."}
+	if home, err := os.UserConfigDir(); err == nil {
+		folders = append(folders, filepath.Join(home, "antcal"))
+	}
+	for _, folder := range folders {
+		path := filepath.Join(folder, "lab.toml")
+		if _, err := os.Lstat(path); err == nil {
+			return path
+		}
+	}
+	return ""
+}
+
+func readLab(path string) (config.Lab, error) {
+	if path == "" {
+		return config.Lab{}, nil
+	}
+	text, err := config.ReadFile(path)
+	if err != nil {
+		return config.Lab{}, err
+	}
+	lab, err := config.ParseLab(path, text)
+	if err != nil {
+		return config.Lab{}, err
+	}
+	return *lab, nil
+}

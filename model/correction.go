@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"antcal/config"
+	"antcal/instruments"
 	"antcal/model/internal/correction"
 	"antcal/model/internal/plan"
 	"antcal/model/internal/rig"
@@ -92,11 +93,15 @@ func (s *Session) correctionWarnings() []string {
 	if h.corrector == nil {
 		return nil
 	}
+	var warnings []string
+	if slices.ContainsFunc(s.study.reader.Records(), func(r runfile.Record) bool { return r.S21 != nil && r.Correction == instruments.CorrectionUnknown }) {
+		warnings = append(warnings, "the analyser does not tell whether its own correction is on; check that it is off, or the sweeps are corrected twice")
+	}
 	last := s.Info().Created
 	for _, record := range s.study.reader.Records() {
 		if record.Time.After(last) {
 			last = record.Time
 		}
 	}
-	return h.corrector.Warnings(s.plan, last, correction.MaxAge(s.study.job.Sweep.CorrectionChoice, h.benchChoice))
+	return append(warnings, h.corrector.Warnings(s.plan, last, correction.MaxAge(s.study.job.Sweep.CorrectionChoice, h.benchChoice))...)
 }

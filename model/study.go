@@ -9,6 +9,7 @@ import (
 	"antcal/config"
 	"antcal/model/internal/method"
 	"antcal/model/internal/plan"
+	"antcal/model/internal/rig"
 	"antcal/model/internal/runfile"
 	"antcal/model/internal/sweep"
 	"antcal/model/live"
@@ -31,6 +32,8 @@ type study struct {
 	// reader is nil for a job.
 	reader     *runfile.Reader
 	correction hostCorrection
+	// foreignRange is true unless the run was made on the built-in bench.
+	foreignRange bool
 }
 
 func studyOfRun(file *runfile.File, p plan.Plan) (study, error) {
@@ -51,6 +54,7 @@ func studyOfRun(file *runfile.File, p plan.Plan) (study, error) {
 	if err != nil {
 		return st, err
 	}
+	st.foreignRange = !rig.IsSim(bench.Name)
 	if st.correction, err = hostCorrectionOf(attachments, bench); err != nil {
 		return st, err
 	}
@@ -119,7 +123,7 @@ func (s *Session) input() (method.Input, error) {
 	}
 	return method.Input{
 		Job: st.job, Sweeps: slices.Clip(st.sweeps), Files: st.files, Origin: st.origin, Memo: st.memo,
-		Partial: len(st.sweeps) < len(s.plan.Steps),
+		Partial: len(st.sweeps) < len(s.plan.Steps), ForeignRange: st.foreignRange,
 	}, nil
 }
 

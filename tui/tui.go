@@ -54,6 +54,8 @@ import (
 type Options struct {
 	// Session is shown, and left for the caller to close. Nil opens the home screen.
 	Session *model.Session
+	// Guide, if not nil, is shown in place of the home screen.
+	Guide *model.Guide
 	// Dir is the folder that the home screen lists.
 	Dir string
 	// ASCII sends nothing but ASCII. It is automatic outside UTF-8.
@@ -70,9 +72,12 @@ func Run(ctx context.Context, o Options) error {
 	theme := look.NewTheme(lipgloss.ColorProfile(), o.ASCII || !showsUnicode(os.Getenv))
 	theme.Thrifty = o.SlowLink
 	app := ui.NewApp(theme, link)
-	if o.Session != nil {
+	switch {
+	case o.Session != nil:
 		app.Begin(screens.Session(app, o.Session))
-	} else {
+	case o.Guide != nil:
+		app.Begin(screens.Guide(app, o.Guide))
+	default:
 		app.Begin(screens.Home(app, o.Dir, o.Version))
 	}
 	program := tea.NewProgram(app, tea.WithAltScreen(), tea.WithOutput(terminal{link}), tea.WithoutSignalHandler())

@@ -79,3 +79,8 @@ func (m *Motor) strains() bool {
 	_, busy := m.now()
 	return busy && m.jammed
 }
+
+// Put sets the motor down at a position at once, as a hand would.
+func (m *Motor) Put(position float64) {
+	m.change(func(float64) { m.from, m.to = position, position })
+}

@@ -53,8 +53,7 @@ type Header struct {
 	// Simulated is true if the bench was.
 	Simulated bool                 `json:"simulated"`
 	Analyzer  instruments.Identity `json:"-"`
-	// Kit names the definitions. It is empty for ideal standards.
-	Kit string `json:"kit,omitempty"`
+	Settings
 	// Overruled lists the standards that were taken although they looked wrong.
 	Overruled []string `json:"overruled,omitempty"`
 	// Between is nil if the through was not measured between the points.
@@ -62,11 +61,33 @@ type Header struct {
 	FrequencyHz []float64 `json:"frequency_hz"`
 }
 
+// Settings are how a correction was measured, so that it can be made again.
+type Settings struct {
+	Segments []instruments.Stimulus `json:"segments"`
+	// Kit is nil for ideal standards.
+	Kit       *KitFile `json:"kit,omitempty"`
+	Isolation bool     `json:"isolation"`
+}
+
+// Band words the band that was asked for.
+func (s Settings) Band() string {
+	return band([]float64{s.Segments[0].StartHz, s.Segments[len(s.Segments)-1].StopHz})
+}
+
+// KitFile is a copy of a kit's definitions.
+type KitFile struct {
+	File string `json:"file"`
+	Text string `json:"text"`
+}
+
 // Misfit is how far the corrected through is from its definition, as a share of the signal.
 type Misfit struct {
 	Typical float64 `json:"typical"`
 	Worst   float64 `json:"worst"`
 }
+
+// WorstDB is the most that the worst misfit can add to a level.
+func (m Misfit) WorstDB() float64 { return 20 * math.Log10(1+m.Worst) }
 
 // Correction is the error terms of one analyser with its cables.
 type Correction struct {
@@ -232,7 +253,7 @@ func (c *Correction) Warnings(p plan.Plan, now time.Time, maxAge time.Duration) 
 	}
 	if c.Between != nil && c.Between.Worst > noticeableBetween && c.interpolates(p) {
 		warnings = append(warnings, fmt.Sprintf("the correction %q is interpolated, and between its points its through was off by up to %.2f dB; %s --job JOB",
-			c.Name, 20*math.Log10(1+c.Between.Worst), c.again()))
+			c.Name, c.Between.WorstDB(), c.again()))
 	}
 	return warnings
 }

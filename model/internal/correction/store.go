@@ -17,10 +17,14 @@ import (
 	"antcal/config"
 	"antcal/instruments"
 	"antcal/model/internal/runfile"
+	"antcal/model/internal/safefile"
 )
 
 // AttachmentName is the name under which a run keeps its copy of the correction.
 const AttachmentName = "antcal:correction"
+
+// MostPoints bounds a correction's sweep, as a job's is bounded.
+const MostPoints = 100_001
 
 const (
 	formatVersion = 1
@@ -83,6 +87,7 @@ func Decode(name string, content []byte) (*Correction, error) {
 func (s stored) whole() bool {
 	n := len(s.FrequencyHz)
 	return s.Format == formatVersion && slices.Contains(Kinds, s.Kind) && !s.Created.IsZero() &&
+		len(s.Segments) > 0 && !slices.ContainsFunc(s.Segments, func(s instruments.Stimulus) bool { return s.Points < 1 || s.Points > MostPoints }) &&
 		n > 0 && s.FrequencyHz[0] > 0 && slices.IsSorted(s.FrequencyHz) &&
 		len(s.Forward) == n && (s.Kind == Full && len(s.Reverse) == n || s.Kind != Full && s.Reverse == nil) &&
 		!slices.ContainsFunc(slices.Concat(s.Forward, s.Reverse), func(r row) bool { return len(r) != rowLength })
@@ -198,14 +203,5 @@ func replace(path string, content []byte) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err
 	}
-	file, err := os.CreateTemp(filepath.Dir(path), ".new-*")
-	if err != nil {
-		return err
-	}
-	defer func() { _ = os.Remove(file.Name()) }()
-	_, err = file.Write(content)
-	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
-		return err
-	}
-	return os.Rename(file.Name(), path)
+	return safefile.Replace(path, content)
 }

@@ -92,6 +92,7 @@ func Load(name, dir string) (Bench, error) {
 	if b.Bench, err = config.ParseBench(name, text); err != nil {
 		return Bench{}, err
 	}
+	b.Simulated = b.Simulated || b.emulated()
 	b.Name, err = filepath.Abs(name)
 	return b, err
 }

@@ -81,11 +81,11 @@ func (l limited) chart(title string, y view.Axis, gridHz []float64, against stri
 // Live returns the charts of a field check's page with a live trace in place of the sweep. For any other page it returns nil.
 func Live(page view.Page, p *live.Preview) (charts []view.Chart) {
 	for _, each := range []struct {
-		title  string
-		values []float64
+		title, live string
+		values      []float64
 	}{
-		{couplingTitle, p.LevelDB},
-		{vswrTitle, curve.Map(p.ReflectionDB, func(dB float64) float64 { return agreement.VSWR(math.Pow(10, dB/20)) })},
+		{couplingTitle, "Live trace", p.LevelDB},
+		{vswrTitle, "Live reflection", curve.Map(p.ReflectionDB, func(dB float64) float64 { return agreement.VSWR(math.Pow(10, dB/20)) })},
 	} {
 		at := slices.IndexFunc(page.Charts, func(c view.Chart) bool { return c.Title == each.title })
 		if at < 0 || len(each.values) == 0 {
@@ -93,7 +93,8 @@ func Live(page view.Page, p *live.Preview) (charts []view.Chart) {
 		}
 		c := page.Charts[at]
 		lines := slices.DeleteFunc(slices.Clone(c.Series), func(s view.Series) bool { return s.Style == view.Line })
-		c.Caption, c.Series = c.Y.Label+", not stored", slices.Insert(lines, 0, view.Series{Name: traceName, X: p.FrequencyHz, Y: each.values})
+		c.Title, c.Caption = each.live, "not stored"
+		c.Series = slices.Insert(lines, 0, view.Series{Name: traceName, X: p.FrequencyHz, Y: each.values})
 		charts = append(charts, c)
 	}
 	return charts

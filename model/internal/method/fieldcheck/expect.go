@@ -1,11 +1,8 @@
 package fieldcheck
 
 import (
-	"bytes"
 	"fmt"
-	"hash/crc32"
-	"regexp"
-	"strings"
+	"slices"
 	"time"
 
 	"antcal/compute/agreement"
@@ -16,87 +13,6 @@ import (
 	"antcal/model/result"
 	"antcal/model/view"
 )
-
-// recordHint says how a baseline is made.
-const recordHint = "press B on the result, or use antcal baseline RUN"
-
-var unsafeInName = regexp.MustCompile(`[^\pL\pN_-]+`)
-
-// BaselineName returns the job's baseline file, or "" if it is judged without one.
-func BaselineName(job *config.Job) string {
-	switch c := job.Check; {
-	case job.Method != config.FieldCheck || c.Certificate != "" || c.Baseline == config.NoBaseline:
-		return ""
-	case c.Baseline != "":
-		return c.Baseline
-	}
-	checked, _ := job.Checked()
-	full := strings.TrimSuffix(checked.Name+"-"+checked.Serial, "-")
-	letters := []rune(unsafeInName.ReplaceAllString(full, "_"))
-	stem := string(letters[:min(len(letters), 48)])
-	if stem != full { // two antennas must not come to share a file
-		stem += fmt.Sprintf("-%08x", crc32.ChecksumIEEE([]byte(full)))
-	}
-	return stem + ".baseline.csv"
-}
-
-// The comments of a baseline that are read again.
-const (
-	setUpComment    = "# Set-up: "
-	recordedComment = "# Recorded: "
-	simulatedMark   = "# Simulated, not measured\n"
-)
-
-func comment(content []byte, prefix string) string {
-	_, rest, _ := bytes.Cut(content, []byte(prefix))
-	line, _, _ := bytes.Cut(rest, []byte("\n"))
-	return strings.TrimSpace(string(line))
-}
-
-// setUp words what the coupling depends on, besides the checked antenna.
-func setUp(job *config.Job) string {
-	if _, companion := job.Checked(); companion.Name != "" {
-		return view.Clean("facing " + title(companion) + placing(job.Geometry))
-	}
-	return "alone"
-}
-
-// IsSimulated reports whether a baseline was recorded on a simulated bench.
-func IsSimulated(content []byte) bool { return bytes.HasPrefix(content, []byte(simulatedMark)) }
-
-// Record returns a result's sweep as the text of a baseline.
-func Record(in analysis.Input, taken time.Time) ([]byte, error) {
-	got, err := measured(in)
-	if err != nil {
-		return nil, err
-	}
-	if got.gridHz == nil {
-		return nil, analysis.DataErrorf("the antenna is not measured yet; finish the run first")
-	}
-	var text []byte
-	switch in.Origin {
-	case result.Simulated:
-		text = []byte(simulatedMark)
-	case result.Computed:
-		text = []byte("# Computed, not measured\n")
-	}
-	checked, _ := in.Job.Checked()
-	text = fmt.Appendf(text, "# Baseline of %s\n%s%s\n%s%s\nfrequency_hz", view.Clean(title(checked)), recordedComment, taken.Format(time.RFC3339), setUpComment, setUp(in.Job))
-	var columns [][]float64
-	if got.reflection != nil {
-		text, columns = append(text, ",s11_db"...), append(columns, curve.Map(got.reflection, decibels))
-	}
-	if got.levelDB != nil {
-		text, columns = append(text, ",s21_db"...), append(columns, got.levelDB)
-	}
-	for i, f := range got.gridHz {
-		text = fmt.Appendf(text, "\n%.3f", f)
-		for _, column := range columns {
-			text = fmt.Appendf(text, ",%.5f", column[i])
-		}
-	}
-	return append(text, '\n'), nil
-}
 
 // expectation is what a sound antenna reads, on the grid of the check.
 type expectation struct {
@@ -130,12 +46,16 @@ func fromBaseline(in analysis.Input, gridHz []float64) (expectation, error) {
 	case err != nil:
 		return expectation{awaited: true, warnings: []string{"there is no baseline yet, so the antenna cannot pass; if it is sound, " + recordHint}}, nil
 	}
+	said := headingOf(content)
+	if said.format != "" && said.format != baselineFormat {
+		return expectation{}, job.Errorf("check.baseline", "%s has format %.20s, which needs a newer antcal", name, said.format)
+	}
 	sweeps, err := datafile.Sweeps(name, content, datafile.Options{})
 	if err != nil {
 		return refuse("%v", err)
 	}
-	s, before := sweeps[0], comment(content, setUpComment)
-	_, companion := job.Checked()
+	s := sweeps[0]
+	checked, companion := job.Checked()
 	switch {
 	case len(sweeps) > 1:
 		return refuse("%s holds %d sweeps, but a baseline is one", name, len(sweeps))
@@ -143,8 +63,8 @@ func fromBaseline(in analysis.Input, gridHz []float64) (expectation, error) {
 		return refuse("%s is simulated, so it cannot judge a measurement", name)
 	case !curve.Covers(s.FrequencyHz, gridHz[0]) || !curve.Covers(s.FrequencyHz, gridHz[len(gridHz)-1]):
 		return refuse("%s has %s, but the check spans %s, and a baseline is never extrapolated", name, analysis.Points(s.FrequencyHz), analysis.Span(gridHz[0], gridHz[len(gridHz)-1]))
-	case companion.Name != "" && before != "" && before != setUp(job):
-		return refuse("%s was recorded %s, but this check is made %s", name, before, setUp(job))
+	case companion.Name != "" && said.setUp != "" && !sameWords(said.setUp, setUp(job)):
+		return refuse("%s was recorded %s, but this check is made %s", name, said.setUp, setUp(job))
 	case companion.Name != "" && s.S21 == nil:
 		return refuse("%s holds no S21 to judge the coupling by", name)
 	case companion.Name == "" && s.S11 == nil:
@@ -155,7 +75,7 @@ func fromBaseline(in analysis.Input, gridHz []float64) (expectation, error) {
 		return refuse("%v", err)
 	}
 	e := expectation{against: "baseline", source: name}
-	if at, err := time.Parse(time.RFC3339, comment(content, recordedComment)); err == nil {
+	if at, err := time.Parse(time.RFC3339, said.recorded); err == nil {
 		e.recorded = at.Format(time.DateOnly)
 	}
 	if stored.reflection != nil {
@@ -163,6 +83,9 @@ func fromBaseline(in analysis.Input, gridHz []float64) (expectation, error) {
 	}
 	if companion.Name != "" {
 		e.levelDB = curve.Interpolate(s.FrequencyHz, stored.levelDB, gridHz)
+	}
+	if said.antenna != "" && !sameWords(said.antenna, view.Clean(title(checked))) {
+		e.warnings = append(e.warnings, fmt.Sprintf("%s is the baseline of %s, and not of %s", name, said.antenna, title(checked)))
 	}
 	if s.Declared == string(result.Computed) {
 		e.warnings = append(e.warnings, name+" is computed, not measured")
@@ -191,12 +114,17 @@ func fromCertificate(in analysis.Input, gridHz []float64) (expectation, error) {
 		return expectation{}, err
 	case table.Declared == string(result.Simulated) && in.Origin != result.Simulated:
 		return expectation{}, job.Errorf(key, "%s is simulated, so it cannot judge a measurement; name the antenna's real certificate", own.File)
+	case table.VSWR != nil && slices.Min(table.VSWR) < 1:
+		return expectation{}, job.Errorf(key, "%s has a VSWR of %g, but none is under 1; check that column", own.File, slices.Min(table.VSWR))
 	case table.VSWR == nil && companion.Name == "":
 		return expectation{}, job.Errorf(key, "%s has no vswr column, and gain needs a companion; add one of them", own.File)
 	}
 	path, err := pathDB(in, gridHz)
 	e := expectation{against: "certificate", source: own.File}
 	e.levelDB = combine(known.GainDBi, 1, path)
+	if table.Declared == string(result.Computed) {
+		e.warnings = append(e.warnings, own.File+" is computed, not measured")
+	}
 	if table.VSWR != nil {
 		e.reflection = curve.Interpolate(table.FrequencyHz, curve.Map(table.VSWR, agreement.Reflection), gridHz)
 	}

@@ -119,7 +119,10 @@ func (j judgement) verdict() *view.Verdict {
 
 func (j judgement) facts() (facts []view.Fact) {
 	if j.awaited {
-		return []view.Fact{{Name: "baseline", Value: "none yet"}}
+		if facts = []view.Fact{{Name: "baseline", Value: "none yet"}}; j.verdict() == nil {
+			facts = append(facts, view.Fact{Name: "verdict", Value: "NOT JUDGED"})
+		}
+		return facts
 	}
 	for _, l := range []limited{j.level, j.vswr} {
 		if at := l.worst(); at >= 0 {

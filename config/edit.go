@@ -277,10 +277,26 @@ func (d Draft) PutAntenna(entry string, a Antenna, certificate string) (_ Draft,
 	}
 	// The table of the antenna before must never stay on as this one's.
 	switch isReference := stated("reference.antenna") == name; {
+	case err != nil:
 	case isReference && stated("reference.file") != "":
-		set("reference.file", certificate)
+		return d.PutTable("reference.file", certificate)
 	case !isReference && stated("check.certificate") != "":
-		set("check.certificate", certificate)
+		return d.PutTable("check.certificate", certificate)
 	}
 	return d, err
+}
+
+// PutTable names another table under a key such as "reference.file". It removes the
+// keys that said how to read the one before, as they could misread this one.
+func (d Draft) PutTable(key, file string) (_ Draft, err error) {
+	if n, found := d.document.find(key); found && n.text == file {
+		return d, nil
+	}
+	_, layoutKeys := keyedFields(reflect.TypeFor[Layout]())
+	for _, layoutKey := range layoutKeys {
+		if d, err = d.remove(join(parts(key)[0], layoutKey)); err != nil {
+			return d, err
+		}
+	}
+	return d.Set(key, file)
 }

@@ -4,7 +4,9 @@ import (
 	"errors"
 	"path/filepath"
 	"strings"
+	"time"
 
+	"antcal/compute/curve"
 	"antcal/config"
 	"antcal/model/internal/analysis"
 	"antcal/model/internal/compare"
@@ -52,7 +54,17 @@ func readSide(path string, layout config.Layout) (side compare.Side, err error) 
 	}
 	defer func() { err = errors.Join(err, s.Close()) }()
 	r, err := s.Result()
-	return compare.Side{Path: path, Result: r, Job: s.job()}, err
+	return compare.Side{Path: path, Result: r, Job: s.job(), Taken: s.sweepTimes()}, err
+}
+
+// sweepTimes returns when each sweep of the last analysis was taken, and nil for a job.
+func (s *Session) sweepTimes() []time.Time {
+	s.studyMu.Lock()
+	defer s.studyMu.Unlock()
+	if s.file == nil {
+		return nil
+	}
+	return curve.Map(s.study.reader.Records(), func(r runfile.Record) time.Time { return r.Time })
 }
 
 // job returns the session's job, with the choices that were in force at the last analysis.

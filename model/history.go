@@ -44,7 +44,7 @@ func (s *Session) AntennaHistory(name string) (view.Page, error) {
 		if err != nil {
 			warnings = append(warnings, leftOut(run.path, err))
 		} else if c, ok := curveOf(side.Result, run.antenna); ok {
-			others = append(others, compare.Dated{Curve: c, Name: filepath.Base(run.path), Time: run.created})
+			others = append(others, compare.Dated{Curve: c, Name: filepath.Base(run.path), Time: run.created, Taken: side.Taken})
 		}
 	}
 	if antenna.Serial == "" && others != nil {
@@ -53,7 +53,7 @@ func (s *Session) AntennaHistory(name string) (view.Page, error) {
 	if r.Partial {
 		warnings = append(warnings, "this result is partial")
 	}
-	page := compare.History(compare.Dated{Curve: now, Time: info.Created}, others)
+	page := compare.History(compare.Dated{Curve: now, Time: info.Created, Taken: s.sweepTimes()}, others)
 	page.Warnings = append(warnings, page.Warnings...)
 	return page, nil
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"antcal/compute/agreement"
 	"antcal/compute/curve"
@@ -24,6 +25,26 @@ type Side struct {
 	*result.Result
 	// Job is nil for a table.
 	Job *config.Job
+	// Taken holds the time of each of a run's sweeps. A sweep that is reused keeps its own.
+	Taken []time.Time
+}
+
+// sharing warns that the errors of two results are partly the same, or returns nil.
+func sharing(nameA, nameB string, a, b []time.Time) []string {
+	inA, count := map[int64]bool{}, 0
+	for _, taken := range a {
+		inA[taken.UnixNano()] = true
+	}
+	for _, taken := range b {
+		if inA[taken.UnixNano()] {
+			count++
+		}
+	}
+	if count == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("%s and %s share %d of %d sweeps, whose errors cancel in the difference, so they agree better than independent results would",
+		nameA, nameB, count, len(b))}
 }
 
 // Options narrow a comparison. All may be left out.
@@ -49,6 +70,9 @@ func Table(path string, options datafile.Options) (Side, error) {
 	}
 	for _, name := range names {
 		table, err := file.Of(name).Certificate()
+		if err != nil && file.IsPattern() {
+			return Side{}, analysis.DataErrorf(`%s is a pattern, and not a table against frequency; to set it against a measured one, write model = %[1]q under [pattern] in that job`, path)
+		}
 		if err != nil {
 			return Side{}, err
 		}
@@ -204,7 +228,7 @@ func Two(a, b Side, o Options) (*result.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &result.Result{Method: "compare", Origin: a.Origin, Partial: a.Partial || b.Partial, Warnings: warnings}
+	r := &result.Result{Method: "compare", Origin: a.Origin, Partial: a.Partial || b.Partial, Warnings: append(warnings, sharing(a.Path, b.Path, a.Taken, b.Taken)...)}
 	if b.Origin == result.Simulated || a.Origin != result.Simulated && (b.Origin == result.Computed || a.Origin == result.Measured) {
 		r.Origin = b.Origin
 	}
@@ -297,7 +321,7 @@ func verdict(d agreement.Difference, toleranceDB float64) (v *view.Verdict, whol
 	}
 	margins := agreement.Margins(d.Values, curve.Map(limits, func(limit float64) float64 { return -limit }), limits)
 	if at := agreement.Worst(margins); at >= 0 {
-		v = &view.Verdict{Pass: margins[at] >= 0, Rule: rule, Margin: margins[at], Unit: "dB", FrequencyHz: d.FrequencyHz[at]}
+		v = &view.Verdict{Pass: margins[at] >= 0, Rule: rule + ", on " + analysis.Points(d.FrequencyHz), Margin: margins[at], Unit: "dB", FrequencyHz: d.FrequencyHz[at]}
 	}
 	return v, !slices.ContainsFunc(margins, math.IsNaN)
 }

@@ -17,6 +17,8 @@ type Dated struct {
 	result.Curve
 	Name string
 	Time time.Time
+	// Taken is as in Side.
+	Taken []time.Time
 }
 
 // A drift per year is stated only over a span that can bear it.
@@ -55,7 +57,7 @@ func History(now Dated, others []Dated) view.Page {
 		if v, _ := verdict(d, 0); v != nil && !v.Pass {
 			page.Warnings = append(page.Warnings, fmt.Sprintf("this result and %s differ by more than their uncertainties, most at %s", other.Name, analysis.Hz(v.FrequencyHz)))
 		}
-		page.Warnings = append(page.Warnings, gaps(d, other.Name, "this result")...)
+		page.Warnings = slices.Concat(page.Warnings, sharing(other.Name, "this result", other.Taken, now.Taken), gaps(d, other.Name, "this result"))
 	}
 	if page.Charts = []view.Chart{overlay}; table.Rows == nil {
 		page.Facts = []view.Fact{{Name: "other results", Value: "none"}}

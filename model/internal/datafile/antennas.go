@@ -10,6 +10,11 @@ func (f *File) Antennas() []string {
 	return slices.Clone(f.table.antennas)
 }
 
+// IsPattern reports whether a table has values in several directions.
+func (f *File) IsPattern() bool {
+	return f.table != nil && len(f.table.groups) > 1 && (indexOf(f.table.columns, theta) >= 0 || indexOf(f.table.columns, phi) >= 0)
+}
+
 // Of returns the file as it reads with that antenna's rows picked.
 func (f *File) Of(antenna string) *File {
 	picked := *f

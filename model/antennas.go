@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"path/filepath"
+	"time"
 
 	"antcal/config"
 	"antcal/model/internal/host"
@@ -33,7 +35,7 @@ func KnownAntennas() (all []KnownAntenna, err error) {
 }
 
 // rememberAntennas enters a job's antennas in the register, with a run if that is not
-// empty. A table that the job names for one of them counts as its certificate until a newer is exported.
+// empty. A table that the job names for one of them becomes its certificate, unless a newer file is known.
 func rememberAntennas(job *config.Job, run string) (err error) {
 	if run != "" {
 		run = host.Resolve(run)
@@ -46,17 +48,24 @@ func rememberAntennas(job *config.Job, run string) (err error) {
 		} else if a.Name == checked.Name {
 			table = job.Check.Certificate
 		}
-		dir := filepath.Dir(job.File())
-		if known, _ := register.Find(a); table == "" || known.Certificate != "" {
-			table = ""
-		} else if _, unreadable := method.DiskFiles(dir)(table); unreadable != nil {
-			table = ""
-		} else {
-			table = host.Resolve(method.Locate(dir, table))
+		if table != "" {
+			table = host.Resolve(method.Locate(filepath.Dir(job.File()), table))
+			if known, _ := register.Find(a); !written(table).After(written(known.Certificate)) {
+				table = ""
+			}
 		}
 		err = errors.Join(err, register.Remember(a, run, table))
 	}
 	return err
+}
+
+// written is zero for a file that is not there.
+func written(path string) time.Time {
+	info, err := os.Stat(path)
+	if err != nil {
+		return time.Time{}
+	}
+	return info.ModTime()
 }
 
 // ReadDraft opens a job file for editing.

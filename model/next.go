@@ -71,7 +71,19 @@ func (s *Session) Next(next NextOptions, options *Options) (*Session, error) {
 		o.reuse = &reuse{from: s, keep: func(_ plan.Step, earlier runfile.Record) bool { return mountings[earlier.Mounting] }}
 		o.attachments = []runfile.Document{{Name: earlierInstruments, Content: []byte(measuringInstruments(n.instruments))}}
 	}
-	return Start(o)
+	successor, err := Start(o)
+	if err == nil {
+		s.successor.Store(successor)
+	}
+	return successor, err
+}
+
+// LatestRun returns the path of the last run that Next has led to from this session, or else the session's own.
+func (s *Session) LatestRun() string {
+	if successor := s.successor.Load(); successor != nil {
+		return successor.LatestRun()
+	}
+	return s.Info().Path
 }
 
 // succession is a finished run, with the antenna that is to be exchanged and the bench to do it on.
@@ -146,6 +158,13 @@ func (n succession) textFor(serial string) ([]byte, error) {
 	if serial == "" || serial == old.Serial {
 		return n.jobText.Content, nil
 	}
+	next := old
+	next.Serial = serial
+	for _, other := range job.Antennas {
+		if other.Serial == serial && other.Model == old.Model && other.Kind == old.Kind {
+			return nil, job.Errorf("antenna", "%s is the serial number of %s, which stays in the job; give that of the antenna that replaces %s", serial, other.Name, old.Name)
+		}
+	}
 	draft, err := config.NewDraft(n.jobText.Name, n.jobText.Content)
 	set := func(key, value string) {
 		if err == nil {
@@ -157,14 +176,16 @@ func (n succession) textFor(serial string) ([]byte, error) {
 		set(entry+".name", old.Name)
 	}
 	set(entry+".serial", serial)
-	next := old
-	next.Name, next.Serial = withSerial(old.Name, old.Serial, serial), serial
-	if next.Name != old.Name && err == nil {
-		draft, err = draft.RenameAntenna(old.Name, next.Name)
+	name := withSerial(old.Name, old.Serial, serial)
+	if err == nil && !slices.ContainsFunc(job.Antennas, func(a config.Antenna) bool { return a.Name == name }) && name != old.Name {
+		next.Name = name
+		draft, err = draft.RenameAntenna(old.Name, name)
 	}
-	if name := withSerial(job.Name, old.Serial, serial); name != job.Name {
-		set("name", name)
+	// The run's name, and so its file's, says which antenna it is of.
+	if name = withSerial(n.header.Name, old.Serial, serial); name == n.header.Name {
+		name += " " + serial
 	}
+	set("name", name)
 	for _, key := range perAntennaKeys {
 		if job.Has(key) {
 			set(key, "")
@@ -176,7 +197,9 @@ func (n succession) textFor(serial string) ([]byte, error) {
 		if err = errors.Join(err, findErr); err == nil && known.Certificate == "" {
 			err = job.Errorf("check.certificate", "%s is the certificate of %s, and none is remembered for %s; name that antenna's own in the job", job.Check.Certificate, old.Serial, serial)
 		}
-		set("check.certificate", known.Certificate)
+		if err == nil {
+			draft, err = draft.PutTable("check.certificate", known.Certificate)
+		}
 	}
 	return draft.Text(), err
 }

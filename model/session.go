@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"antcal/config"
 	"antcal/model/internal/engine"
@@ -37,6 +38,9 @@ type Session struct {
 	// ownHost is the last run that this process held for the session.
 	ownHost                   *host.Host
 	watched, stopping, closed bool
+
+	// successor is the run that Next last started.
+	successor atomic.Pointer[Session]
 
 	// restarting is held while an ended run is taken up again.
 	restarting sync.Mutex

@@ -37,6 +37,15 @@ func hasScreen(cmd *cobra.Command) bool {
 // showScreen shows a run until the user leaves, closes it, and says what became of it.
 func showScreen(cmd *cobra.Command, s *model.Session) error {
 	err := drawScreen(cmd, s)
+	// The user may have gone on to further antennas, and the exit status is that of the last.
+	if latest := s.LatestRun(); err == nil && latest != s.Info().Path {
+		if err = s.Close(); err != nil {
+			return err
+		}
+		if s, err = model.Open(latest); err != nil {
+			return err
+		}
+	}
 	var r *result.Result
 	if err == nil && s.Status().State == live.Done {
 		r, err = s.Result()

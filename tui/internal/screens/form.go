@@ -252,7 +252,11 @@ func (f *form) about(t look.Theme, width int) []string {
 	if !field.Required {
 		takes += "\nEmpty leaves the key out."
 	}
-	return look.Paragraphs(problem, t.Wrap(look.Plain, field.Comment, width), t.Wrap(look.Muted, takes, width))
+	var comment []string
+	if field.Comment != "" {
+		comment = t.Wrap(look.Plain, field.Comment, width)
+	}
+	return look.Paragraphs(problem, comment, t.Wrap(look.Muted, takes, width))
 }
 
 func (f *form) Keys() []ui.Binding {

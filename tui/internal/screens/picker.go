@@ -56,7 +56,10 @@ func (p *picker) Edit(msg tea.Msg) tea.Cmd {
 
 func (p *picker) View(t look.Theme, width, height int) []string {
 	width = min(width-2, 110)
-	head := append(look.Paragraphs(t.Wrap(look.Plain, p.about, width-4), []string{t.Paint(look.Accent, "/ ") + p.filter.View(t, width-6, true)}), "")
+	head := []string{t.Paint(look.Accent, "/ ") + p.filter.View(t, width-6, true), ""}
+	if p.about != "" {
+		head = look.Paragraphs(t.Wrap(look.Plain, p.about, width-4), head)
+	}
 	rows := max(min(len(p.options), height-len(head)-2), 1)
 	body := p.list.View(t, width-4, rows)
 	if len(p.shown) == 0 {

@@ -1,0 +1,144 @@
+//go:build unix
+
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// keyCounter is a user whose keys are counted.
+type keyCounter struct {
+	*terminal
+	count int
+}
+
+func (k *keyCounter) key(key string) {
+	k.count++
+	k.press(key)
+}
+
+func (d desk) text(name string) string {
+	d.Helper()
+	text, err := os.ReadFile(filepath.Join(d.dir, name))
+	if err != nil {
+		d.Fatal(err)
+	}
+	return string(text)
+}
+
+func TestAtMostThreeKeysLeadFromAResultToTheNextAntennasFirstSweep(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t, smallJob)
+	d.run("run job.toml --bench sim:instant --yes --out first.antcal", "", exitDone)
+	user := keyCounter{terminal: startTerminal(t, d.command("view first.antcal"), 80, 24)}
+	user.sees("✓ done", "Antenna factor")
+	user.key("n")
+	user.sees("1 mounting of this run can be reused", "replaces c")
+	user.press("0413") // the serial number does not count
+	user.key(keyEnter)
+	user.sees("job 0413", "mounting 2 of 3", "Your turn", "Mount a on port 1 and c on port 2")
+	user.press(keyEnter) // nor does a mounting's confirmation
+	if user.sees("mounting 3 of 3", "2/3", "Your turn"); user.count > 3 {
+		t.Errorf("%d keys", user.count)
+	}
+	user.press(keyEnter)
+	user.sees("✓ done", "Antenna factor")
+	user.press("h")
+	user.sees("history · a", "This less each", "first.antcal")
+}
+
+// checkDesk has the field check's template as its one job, with a baseline.
+func checkDesk(t *testing.T) desk {
+	d := newDesk(t, "")
+	d.run("init field-check", "", exitDone)
+	if err := os.Remove(filepath.Join(d.dir, "job.toml")); err != nil {
+		t.Fatal(err)
+	}
+	d.run("run field-check.toml --bench sim:instant --yes --out first.antcal", "", exitDone, "NOT JUDGED")
+	d.run("baseline first.antcal", "", exitDone, "lpda.baseline.csv")
+	return d
+}
+
+// strongerBaseline is one that the simulated antenna misses by over 10 dB.
+const strongerBaseline = "frequency_hz,s21_db\n4e8,-5\n9e8,-5\n"
+
+func TestAtMostFiveKeysLeadFromLaunchToAFieldVerdict(t *testing.T) {
+	t.Parallel()
+	user := keyCounter{terminal: startTerminal(t, checkDesk(t).command(""), 80, 24)}
+	user.sees("▸ field-check.toml")
+	user.key(keyEnter)
+	user.sees("Your turn", "Live trace")
+	user.key(keyEnter)
+	if user.sees("✓ done", "PASS, margin +", "worst at"); user.count > 5 {
+		t.Errorf("%d keys", user.count)
+	}
+}
+
+func TestOneKeyRecordsTheBaselineAndTheLastCheckSetsTheExitStatus(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t, "")
+	d.run("init field-check", "", exitDone)
+	term := startTerminal(t, d.command("run field-check.toml --bench sim:instant --yes"), 80, 24)
+	term.sees("✓ done", "NOT JUDGED")
+	term.press("B")
+	term.sees("baseline recorded")
+	term.press("R")
+	term.sees("✓ done", "PASS, margin")
+	d.write("lpda.baseline.csv", strongerBaseline)
+	term.press("R")
+	term.sees("✓ done", "FAIL, margin -", "900.000 MHz")
+	if term.press("q"); term.wait() != exitOutsideTolerance {
+		t.Errorf("status %d:\n%s", term.wait(), term.screen())
+	}
+}
+
+func TestPlainChecksAndComparisonsExitWithTheirVerdict(t *testing.T) {
+	t.Parallel()
+	d := checkDesk(t)
+	const check = "run field-check.toml --bench sim:instant --yes"
+	d.run(check, "", exitDone, "PASS: worst margin")
+	d.write("lpda.baseline.csv", strongerBaseline)
+	d.run(check, "", exitOutsideTolerance, "FAIL: worst margin", "at 900 MHz")
+	d.write("lpda.baseline.csv", strings.Replace(strongerBaseline, "9e8", "8e8", 1))
+	if out := d.run(check, "", exitBadInput, "never extrapolated"); strings.Contains(out, "PASS") {
+		t.Error(out)
+	}
+
+	d.write("job.toml", smallJob+"[[uncertainty]]\nname = 'analyser'\nvalue = '0.1 dB'\n")
+	d.run("run job.toml --bench sim:instant --yes --out a.antcal", "", exitDone)
+	d.run("next a.antcal 0413 --yes --out b.antcal", "", exitDone, "reused: a → b, from a.antcal")
+	d.run("compare a.antcal b.antcal --antenna a", "", exitDone, "PASS", "share 1 of 3 sweeps")
+	d.write("maker.csv", "frequency_mhz,gain_dbi,uncertainty_db\n1000,40,1\n2000,40,1\n")
+	d.run("compare maker.csv a.antcal --antenna c", "", exitOutsideTolerance, "FAIL")
+}
+
+func TestTheFormChecksAsYouTypeAndPicksARememberedAntenna(t *testing.T) {
+	t.Parallel()
+	const keyCtrlP, keyCtrlS, keyBackspace = "\x10", "\x13", "\x7f"
+	d := newDesk(t, "# Our range.\n"+smallJob)
+	d.write("other.toml", strings.Replace(smallJob, `name = "b"`, "name = 'horn'\nmodel = 'H1'\nserial = '0412'\n[[antenna]]\nname = 'lpda'\nserial = '77'", 1))
+	d.run("run other.toml --bench sim:instant --yes", "", exitDone)
+	term := startTerminal(t, d.command(""), 80, 24)
+	term.sees("▸ job.toml")
+	term.press("e")
+	term.sees("job · job.toml", "✓ valid")
+	term.press(keyDown, "0")
+	term.sees("! not valid", "!repeats 0")
+	term.press(keyBackspace, "3")
+	term.sees("✓ valid", "repeats 3")
+	term.press(keyTab, keyTab, keyTab, keyCtrlP)
+	term.sees("H1 0412", "77 (lpda)")
+	term.press("041")
+	term.until("the list narrow", func() bool { return term.shows("/ 041") && !term.shows("77 (lpda)") })
+	term.press(keyEnter)
+	term.sees("serial 0412")
+	term.press(keyCtrlS)
+	term.sees("saved job.toml")
+	want := strings.NewReplacer("\n[frequency]", "\nrepeats = 3\n[frequency]", `name = "a"`, "name = \"horn\"\nmodel = \"H1\"\nserial = \"0412\"").Replace(smallJob)
+	if got := d.text("job.toml"); got != "# Our range.\n"+want {
+		t.Errorf("saved:\n%s", got)
+	}
+}

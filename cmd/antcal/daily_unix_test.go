@@ -70,7 +70,7 @@ func TestAtMostFiveKeysLeadFromLaunchToAFieldVerdict(t *testing.T) {
 	user := keyCounter{terminal: startTerminal(t, checkDesk(t).command(""), 80, 24)}
 	user.sees("▸ field-check.toml")
 	user.key(keyEnter)
-	user.sees("Your turn", "Live trace")
+	user.sees("Your turn", "Live trace", "baseline", "limit")
 	user.key(keyEnter)
 	if user.sees("✓ done", "PASS, margin +", "worst at"); user.count > 5 {
 		t.Errorf("%d keys", user.count)

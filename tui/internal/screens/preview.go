@@ -3,6 +3,7 @@ package screens
 import (
 	"math"
 
+	"antcal/model"
 	"antcal/model/view"
 	"antcal/tui/internal/look"
 )
@@ -30,8 +31,10 @@ func (s *session) setRunCharts() {
 		}
 	}
 	if p := s.preview; p != nil {
-		trace(previewTitle, view.Axis{Label: "Level", Unit: p.Unit}, p.LevelDB)
-		trace(reflectionTitle, view.Axis{Label: "|S11|", Unit: "dB"}, p.ReflectionDB)
+		if charts = model.LiveCharts(s.page, p); charts == nil {
+			trace(previewTitle, view.Axis{Label: "Level", Unit: p.Unit}, p.LevelDB)
+			trace(reflectionTitle, view.Axis{Label: "|S11|", Unit: "dB"}, p.ReflectionDB)
+		}
 	}
 	s.runCharts.Set(append(charts, s.page.Charts...))
 }

@@ -7,6 +7,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"antcal/config"
 	"antcal/model/result"
 	"antcal/model/view"
 	"antcal/tui/internal/chart"
@@ -48,6 +49,9 @@ func (s *session) setResultCharts() {
 	leading := min(len(charts), 2)
 	if leading == 2 && s.columns[1] == result.Uncertainty {
 		leading = 1 // The first chart shows it as a band.
+	}
+	if s.info.Method == config.FieldCheck {
+		leading = 0 // Its verdict is read from the limit lines.
 	}
 	s.columns = slices.Insert(s.columns, leading, make([]result.Quantity, len(s.page.Charts))...)
 	diagnostics := slices.Clone(s.page.Charts)

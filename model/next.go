@@ -187,7 +187,7 @@ func (n succession) textFor(serial string) ([]byte, error) {
 	}
 	set("name", name)
 	for _, key := range perAntennaKeys {
-		if job.Has(key) {
+		if key = "certificate." + key; job.Has(key) {
 			set(key, "")
 		}
 	}
@@ -204,8 +204,8 @@ func (n succession) textFor(serial string) ([]byte, error) {
 	return draft.Text(), err
 }
 
-// perAntennaKeys belong to one calibration, and are not handed on to the next antenna's.
-var perAntennaKeys = []string{"certificate.number"}
+// perAntennaKeys, under [certificate], belong to one calibration, and are not handed on to the next antenna's.
+var perAntennaKeys = strings.Fields("number received item_condition measured temperature humidity deviations remarks")
 
 // withSerial exchanges a serial number where it stands in a name as a word of its own.
 func withSerial(name, old, serial string) string {

@@ -114,6 +114,13 @@ func TestTheSerialNumberIsExchangedInNames(t *testing.T) {
 	}
 }
 
+func TestTheNextCertificateKeepsTheCustomerAndNothingOfTheLastAntenna(t *testing.T) {
+	first := firstRun(t, threeHorns+"[certificate]\nnumber = '17'\ncustomer = 'Example Ltd'\nitem_condition = 'dented'\n")
+	if c := nextRun(t, first, NextOptions{Serial: "2"}).job().Certificate; c.Number != "" || c.ItemCondition != "" || c.Customer != "Example Ltd" {
+		t.Errorf("%+v", c)
+	}
+}
+
 func TestAnUnfinishedRunHasNoNext(t *testing.T) {
 	atDesk(t)
 	s := startSimulated(t, "r.antcal", false)

@@ -65,6 +65,10 @@ type Options struct {
 	Version  string
 }
 
+// framesPerSecond is how often a changed frame is looked for, which bounds the wait of a key's
+// answer. The link, and not this, sets how often the screen changes.
+const framesPerSecond = 120
+
 // Run shows the screen on the process's terminal until the user leaves it.
 // Ctrl-C, SIGTERM and the end of ctx stop a live run first. SIGHUP only ends the screen.
 func Run(ctx context.Context, o Options) error {
@@ -80,7 +84,7 @@ func Run(ctx context.Context, o Options) error {
 	default:
 		app.Begin(screens.Home(app, o.Dir, o.Version))
 	}
-	program := tea.NewProgram(app, tea.WithAltScreen(), tea.WithOutput(terminal{link}), tea.WithoutSignalHandler())
+	program := tea.NewProgram(app, tea.WithAltScreen(), tea.WithOutput(terminal{link}), tea.WithoutSignalHandler(), tea.WithFPS(framesPerSecond))
 
 	signals, ended := make(chan os.Signal, 1), make(chan struct{})
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)

@@ -41,6 +41,10 @@ func TestEnterAloneTakesANewUserThroughAWholeCalibration(t *testing.T) {
 	mount("2")
 	mount("3")
 	term.sees("✓ done", "At 3.500 GHz", "Antenna factor")
+	// The bell rings for each of the five prompts, and for the end.
+	if bells := strings.Count(term.output(), "\a"); bells != 6 {
+		t.Errorf("the bell rang %d times", bells)
+	}
 	term.press(keyRight)
 	term.sees("At 3.525 GHz", "▸ 3.525")
 

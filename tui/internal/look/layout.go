@@ -114,7 +114,11 @@ func (t Theme) Pair(name, value string, width int) []string {
 		return []string{t.Spread(left, right, width)}
 	}
 	if Width(right) <= width {
-		return append(t.Wrap(Muted, name, width), t.Spread("", right, width))
+		lines := t.Wrap(Muted, name, width)
+		if last := len(lines) - 1; Width(lines[last])+Width(right) < width {
+			return append(lines[:last], t.Spread(lines[last], right, width))
+		}
+		return append(lines, t.Spread("", right, width))
 	}
 	return append(t.Wrap(Muted, name, width), t.Hang("  ", Plain, value, width)...)
 }

@@ -92,7 +92,8 @@ func budgetLines(t look.Theme, b *result.Budget, at, width int) []string {
 	if len(b.Undeclared) > 0 {
 		missing = t.Warnings([]string{"Not in this budget: " + strings.Join(b.Undeclared, ", ") + ". Add [[uncertainty]] entries to the job."}, width)
 	}
-	return look.Paragraphs(lines, t.Figures(nil, facts, width), missing)
+	legend := t.Wrap(look.Muted, "u standard uncertainty · c sensitivity · dof degrees of freedom", width)
+	return look.Paragraphs(lines, t.Figures(nil, facts, width), missing, legend)
 }
 
 func dofText(dof float64) string {

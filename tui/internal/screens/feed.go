@@ -21,6 +21,8 @@ type feed struct {
 	// analysing is true while the result is being worked out.
 	analysing bool
 	choices   []view.Choice
+	// refitting is true from a choice until the page that follows from it, which can take seconds.
+	refitting bool
 	// controls holds the method's keys that were pressed while the page was out of date.
 	controls []string
 	// revision is the one last asked for, and effort how long the source worked on it.
@@ -117,9 +119,20 @@ func (s *session) takeStatus(now live.Status) tea.Cmd {
 	return tea.Batch(s.watch(), s.catchUp())
 }
 
+// steadyDB is the change within which a live trace counts as still. It is then
+// not drawn again, so a run that waits for its operator sends nothing.
+const steadyDB = 0.05
+
 func (s *session) previewIsStale() bool {
 	shown, latest := s.preview, s.status.Preview
-	return (shown == nil) != (latest == nil) || shown != nil && shown.Serial != latest.Serial
+	if shown == nil || latest == nil {
+		return shown != latest
+	}
+	steady := func(a, b float64) bool { return a == b || math.Abs(a-b) < steadyDB || !isNumber(a) && !isNumber(b) }
+	if c, _ := s.runCharts.Current(); c.Title == reflectionTitle && !slices.EqualFunc(shown.ReflectionDB, latest.ReflectionDB, steady) {
+		return true
+	}
+	return !slices.Equal(shown.FrequencyHz, latest.FrequencyHz) || !slices.EqualFunc(shown.LevelDB, latest.LevelDB, steady)
 }
 
 // rest brings the charts up to date once the link and the processor can afford it.
@@ -186,6 +199,7 @@ func (s *session) applyControl() {
 		s.selection = *c.Select
 	}
 	s.feed.choices, s.feed.pageStale = s.page.Controls[i].Choices, true
+	s.feed.refitting = len(s.feed.choices) > 0
 }
 
 // work starts the most pressing piece of background work, unless one is running.
@@ -223,7 +237,7 @@ func (s *session) loadPage() tea.Cmd {
 		history = s.source.History()
 		return s.source.Page(selection)
 	}, func(page view.Page) {
-		s.page, s.history = page, history
+		s.page, s.history, s.feed.refitting = page, history, false
 		s.setRunCharts()
 		s.setResultCharts()
 	})

@@ -1,6 +1,7 @@
 package screens
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -53,4 +54,32 @@ func TestAVerdictSaysWhatItJudges(t *testing.T) {
 	f := newFake(live.Done, 41)
 	f.result.Warnings, f.result.Verdict = nil, &view.Verdict{Pass: true, Margin: 1, Unit: "dB", Rule: "site within 4 dB"}
 	watch(t, f).sees("PASS", "site within 4 dB")
+}
+
+func TestALiveTraceIsDrawnAgainOnlyWhenItHasMoved(t *testing.T) {
+	f := newFake(live.Waiting, 41)
+	first := *f.status.Preview
+	for changeDB, want := range map[float64]bool{0.02: false, -0.06: true, math.NaN(): true} {
+		next := first
+		next.Serial, next.LevelDB = 2, slices.Clone(first.LevelDB)
+		next.LevelDB[7] += changeDB
+		s := session{preview: &first, status: live.Status{Preview: &next}}
+		if s.previewIsStale() != want {
+			t.Errorf("a change of %g dB at one point: stale is %v", changeDB, !want)
+		}
+	}
+}
+
+func TestAKeyThatRefitsIsAcknowledgedAtOnce(t *testing.T) {
+	f := newFake(live.Paused, 41)
+	u := watch(t, f)
+	u.sees("n=2")
+	f.mu.Lock()
+	f.gate = make(chan struct{})
+	f.mu.Unlock()
+	if u.press("o"); !strings.Contains(u.screen(), "working…") {
+		t.Error(u.screen())
+	}
+	close(f.gate)
+	u.until("the new fit", func() bool { return strings.Contains(u.screen(), "n=3") && !strings.Contains(u.screen(), "working…") })
 }

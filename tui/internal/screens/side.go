@@ -24,6 +24,9 @@ type side struct {
 }
 
 func (s *session) side(title string, figures []string) side {
+	if s.feed.refitting || len(s.feed.controls) > 0 {
+		title += " · working…"
+	}
 	return side{title: title, verdict: s.verdict(), figures: figures, warnings: s.warnings(), keys: s.controlKeys()}
 }
 

@@ -41,7 +41,7 @@ func (s *session) tablePane(t look.Theme, firstColumn, width, height int) []stri
 	add(unit, func(row int) string { return look.Number(curve.FrequencyHz[row]/unitHz, decimals) })
 	p := look.Pane{Title: curve.Antenna, Note: fmt.Sprintf("row %d of %d", cursor+1, n)}
 	if len(s.result.Curves) > 1 {
-		p.Title += " · p shows the next antenna"
+		p.Title += " · p shows another antenna"
 	}
 	var notes []string
 	for i := min(firstColumn, len(curve.Columns)); i < len(curve.Columns); i++ {

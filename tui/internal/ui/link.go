@@ -10,8 +10,8 @@ import (
 const (
 	usualBytesPerSecond, slowBytesPerSecond = 7500, 1400
 	usualStatusInterval, slowStatusInterval = 250 * time.Millisecond, 2 * time.Second
-	// longestDebt keeps a burst of keys from holding up the live picture for long.
-	longestDebt = 12 * time.Second
+	// mostOwedBytes is about one whole frame. It keeps a burst of keys from holding up the live picture for long.
+	mostOwedBytes = 17000
 )
 
 // Link carries frames to the terminal. Writing to it never blocks, so a frozen
@@ -38,7 +38,7 @@ func (l *Link) Write(p []byte) (int, error) {
 		rate = slowBytesPerSecond
 	}
 	debt := max(time.Until(l.paidAt), 0) + time.Duration(len(p))*time.Second/rate
-	l.paidAt = time.Now().Add(min(debt, longestDebt))
+	l.paidAt = time.Now().Add(min(debt, mostOwedBytes*time.Second/rate))
 	l.queue = append(l.queue, p...)
 	if l.drained == nil {
 		l.drained = make(chan struct{})

@@ -20,6 +20,9 @@ func charts(job *config.Job, at focus, all []fitted) []view.Chart {
 		fit.Series = at.fitSeries()
 	}
 	if at.detail != nil {
+		if isWave(job) { // The readings ripple about this curve, by much more than the residuals.
+			fit.Series[1].Name = "fit without ripple"
+		}
 		residuals.Series, orders.Series = at.residualSeries(), at.orderSeries()
 		orders.Marks = []view.Mark{{X: float64(at.detail.Order), Label: "in use"}}
 		fit.Marks = []view.Mark{{X: 0, Label: "A0 " + analysis.Number(at.detail.LevelDB, 2) + " dB"}}

@@ -18,10 +18,9 @@ func controls(job *config.Job, at focus, all []fitted) []view.Control {
 	list := []view.Control{
 		worstControl(all),
 		orderControl(job, at, "o", "fit with a lower order", -1), orderControl(job, at, "O", "fit with a higher order", 1),
-		ruleControl(job),
 		spanControl(job, at, "[", "start the fitted span nearer", true, false), spanControl(job, at, "]", "start it farther", true, true),
 		spanControl(job, at, "{", "end the fitted span nearer", false, false), spanControl(job, at, "}", "end it farther", false, true),
-		modelControl(job, at),
+		ruleControl(job), modelControl(job, at),
 		{Key: "0", Help: "go back to the job's own fit", Short: "reset"},
 	}
 	for _, key := range []string{"model", "order", "span", "fit_start", "fit_stop"} {

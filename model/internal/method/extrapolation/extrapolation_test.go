@@ -284,7 +284,7 @@ func TestEveryKeyMakesAValidJobAndMovesTheResult(t *testing.T) {
 				t.Errorf("%s: %s changes nothing", job, control.Key)
 			}
 		}
-		if want := map[string]string{"polynomial": "woOa[]{}m0", "wave": "woO[]{}m0"}[job]; pressed != want {
+		if want := map[string]string{"polynomial": "woO[]{}am0", "wave": "woO[]{}m0"}[job]; pressed != want {
 			t.Errorf("%s has the keys %q, want %q", job, pressed, want)
 		}
 	}

@@ -80,10 +80,15 @@ type Format struct {
 // Formats lists the formats, the most used first.
 func Formats() []Format {
 	return []Format{
+		{"pdf", "certificate", ".pdf", false, "antenna step frequency", writePDF},
+		{"html", "certificate, as one web page", ".html", false, "antenna step frequency", writeHTML},
 		{"csv", "table of results", ".csv", false, "antenna step", writeResult("csv")},
 		{"json", "results, budgets and warnings", ".json", false, "antenna step", writeResult("json")},
 		{"rs", "antenna factor for R&S receivers", "-rs.csv", true, "antenna step", writeRS},
 		{"keysight", "antenna factor for Keysight receivers", "-keysight.csv", true, "antenna step", writeKeysight},
+		{"msi", "pattern for planning tools", ".msi", true, "antenna frequency", writeMSI},
+		{"svg", "plot, as a drawing", ".svg", false, "antenna step frequency chart", writeSVG},
+		{"png", "plot, as a picture", ".png", false, "antenna step frequency chart", writePNG},
 	}
 }
 
@@ -123,7 +128,7 @@ func (f Format) Write(s Source, o Options) (files []File, notes []string, err er
 		}
 	}
 	files, err = f.write(t)
-	return files, t.notes, err
+	return files, distinct(t.notes), err
 }
 
 func (t *task) narrow() error {

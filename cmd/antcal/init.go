@@ -45,7 +45,12 @@ func newInitCommand() *cobra.Command {
 		if err = errors.Join(err, file.Close()); err != nil {
 			return errors.Join(err, os.Remove(path))
 		}
-		_, err = fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s. Try it on the simulated bench:\n  antcal run %[1]s --bench sim\n", path)
+		_, err = fmt.Fprintf(cmd.OutOrStdout(), `Wrote %s. Try it on the simulated bench:
+  antcal run %[1]s --bench sim
+To measure, put your own antennas in it, and describe your instruments:
+  antcal devices --out bench.toml
+  antcal run %[1]s
+`, path)
 		return err
 	}
 	return cmd

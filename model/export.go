@@ -13,6 +13,10 @@ import (
 	"antcal/config"
 	"antcal/model/internal/correction"
 	"antcal/model/internal/export"
+	"antcal/model/internal/host"
+	"antcal/model/internal/register"
+	"antcal/model/internal/runfile"
+	"antcal/model/result"
 )
 
 // ExportFormat is a kind of file that Export writes.
@@ -27,7 +31,7 @@ func ExportFormats() []ExportFormat {
 	return curve.Map(export.Formats(), func(f export.Format) ExportFormat { return ExportFormat{f.Name, f.Summary, f.OneAntenna} })
 }
 
-// ExportOptions say what to export, and where. They are the flags of antcal export.
+// ExportOptions say what to export, and where.
 type ExportOptions struct {
 	// Format may be empty if the extension of Out names one.
 	Format, Out string
@@ -39,6 +43,8 @@ type ExportOptions struct {
 	// FrequencyHz and Chart pick a pattern or a plot. Chart is a title or a column's key.
 	FrequencyHz float64
 	Chart       string
+	// Subject is the pair or scan of a diagnostic chart, as a page names it. Empty takes the antenna's, or the first.
+	Subject string
 	// Lab is the lab profile. Empty means lab.toml beside the session's file, here, or in the user's configuration folder.
 	Lab string
 	// Details replace keys of the job's [certificate], each as KEY=TEXT.
@@ -52,25 +58,71 @@ func (s *Session) ExportName(format, antenna string) string {
 	return export.FileName(strings.TrimSuffix(base, filepath.Ext(base))+" "+antenna) + f.Suffix
 }
 
-// Export writes a file, or for touchstone a folder, whole or not at all. It returns the caveats and warnings of the result,
-// and notes on the export. What is at o.Out gives an ExistsError, unless o.Force is set.
-func (s *Session) Export(o ExportOptions) (caveats, warnings, notes []string, err error) {
+// Exported is what there is to say of an export.
+type Exported struct {
+	// Caveats and Warnings are the result's. Notes concern the export itself.
+	Caveats, Warnings, Notes []string
+}
+
+// Export writes a file, or for touchstone a folder, whole or not at all. What is at o.Out gives an ExistsError, unless o.Force is set.
+func (s *Session) Export(o ExportOptions) (done Exported, err error) {
 	format, err := export.FindFormat(cmp.Or(o.Format, strings.TrimPrefix(filepath.Ext(o.Out), ".")))
 	if err != nil {
-		return nil, nil, nil, err
+		return done, err
 	}
 	source, inputs, err := s.exportSource(format, o)
 	if err != nil {
-		return nil, nil, nil, err
+		return done, err
 	}
-	files, notes, err := format.Write(source, export.Options{Antenna: o.Antenna, StepHz: o.StepHz, FrequencyHz: o.FrequencyHz, Chart: o.Chart})
+	if r := source.Result; r != nil {
+		done.Caveats, done.Warnings = r.Caveats(), r.Warnings
+	}
+	to := target{path: o.Out, force: o.Force, inputs: inputs}
+	if err := to.admit(format.Name == "touchstone"); err != nil {
+		return done, err
+	}
+	files, notes, err := format.Write(source, export.Options{Antenna: o.Antenna, StepHz: o.StepHz, FrequencyHz: o.FrequencyHz, Chart: o.Chart, Subject: o.Subject})
+	if done.Notes = notes; err != nil {
+		return done, err
+	}
+	if format.Name == "touchstone" {
+		err = to.writeFolder(files, func(draft string) { done.Notes = append(done.Notes, checkExportedJob(draft, source.Result)...) })
+		return done, err
+	}
+	if err = to.writeFile(files[0].Content); err == nil && format.Name == "csv" {
+		rememberTable(source, o)
+	}
+	return done, err
+}
+
+// checkExportedJob analyses the exported files, and says so if they do not give the result again.
+func checkExportedJob(folder string, original *result.Result) []string {
+	var again *result.Result
+	s, err := Open(filepath.Join(folder, export.JobFile))
 	if err == nil {
-		err = publish(o.Out, files, o.Force, inputs)
+		again, err = s.Result()
+		err = errors.Join(err, s.Close())
 	}
-	if err != nil || source.Result == nil {
-		return nil, nil, notes, err
+	switch {
+	case err != nil:
+		return []string{"the sweeps are written, but their job gives no result: " + strings.ReplaceAll(err.Error(), folder+string(filepath.Separator), "")}
+	case original == nil:
+		return nil
 	}
-	return source.Result.Caveats(), source.Result.Warnings, notes, nil
+	if difference := export.Difference(original, again); difference != "" {
+		return []string{"the sweeps are written, but their job does NOT give the same result: " + difference}
+	}
+	return nil
+}
+
+// rememberTable makes a whole, real table of gains the latest certificate of its antennas.
+func rememberTable(source export.Source, o ExportOptions) {
+	r := source.Result
+	for _, c := range r.Curves {
+		if r.Caveats() == nil && r.Method != config.FieldCheck && c.Values(result.Gain) != nil && cmp.Or(o.Antenna, c.Antenna) == c.Antenna {
+			_ = register.Remember(source.Input.Job.Antenna(c.Antenna), "", host.Resolve(o.Out)) // a convenience, which must not fail an export
+		}
+	}
 }
 
 // exportSource gathers what an export says, and lists the files that it must not replace.
@@ -90,6 +142,11 @@ func (s *Session) exportSource(format export.Format, o ExportOptions) (source ex
 	}
 	if after, err := s.evidence(); err != nil || after.rawHash != e.rawHash {
 		return source, nil, cmp.Or(err, fmt.Errorf("%s took a sweep while it was analysed; pause the run or let it finish, and export again", info.Path))
+	}
+	for _, name := range attachmentNames(e.input.Job) {
+		if content, err := e.input.Files(name); err == nil { // a baseline may not exist yet, and any other has failed the analysis
+			source.Attachments = append(source.Attachments, runfile.Document{Name: name, Content: content})
+		}
 	}
 	if s.file != nil {
 		source.Run = &export.Run{Header: e.header, Instruments: e.instruments, Records: e.records}

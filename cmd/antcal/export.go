@@ -55,15 +55,15 @@ func runExport(cmd *cobra.Command, path string, o model.ExportOptions) (err erro
 	if o.Out == "" {
 		o.Out = session.ExportName(o.Format, o.Antenna)
 	}
-	caveats, warnings, notes, err := session.Export(o)
+	done, err := session.Export(o)
 	if exists := new(model.ExistsError); errors.As(err, &exists) {
 		return fmt.Errorf("%w, and is left as it is; choose another name, or add --force", err)
 	} else if err != nil {
 		return err
 	}
-	printWarnings(cmd, "note", caveats)
-	printWarnings(cmd, "warning", warnings)
-	printWarnings(cmd, "note", notes)
+	printWarnings(cmd, "note", done.Caveats)
+	printWarnings(cmd, "warning", done.Warnings)
+	printWarnings(cmd, "note", done.Notes)
 	_, err = fmt.Fprintln(cmd.OutOrStdout(), "Wrote", view.Clean(o.Out))
 	return err
 }

@@ -12,7 +12,6 @@ import (
 	"antcal/compute/curve"
 	"antcal/config"
 	"antcal/model/internal/export/paper"
-	"antcal/model/internal/method"
 	"antcal/model/internal/runfile"
 	"antcal/model/result"
 	"antcal/model/view"
@@ -230,10 +229,8 @@ func (t *task) recordBlocks() []paper.Block {
 		fields = append(fields, field(fmt.Sprintf("SHA-256 of %d raw sweeps", len(t.Input.Sweeps)), t.RawHash))
 	}
 	fields = append(fields, field("SHA-256 of the job", fmt.Sprintf("%x", sha256.Sum256(t.JobText))))
-	for _, name := range distinct(method.Attachments(t.Input.Job)) {
-		if content, err := t.Input.Files(name); err == nil { // a baseline may not exist yet
-			fields = append(fields, field("SHA-256 of "+baseName(name), fmt.Sprintf("%x", sha256.Sum256(content))))
-		}
+	for _, a := range t.Attachments {
+		fields = append(fields, field("SHA-256 of "+baseName(a.Name), fmt.Sprintf("%x", sha256.Sum256(a.Content))))
 	}
 	return []paper.Block{{Heading: "Record", Fields: fields}, {Subheading: "End of document"}}
 }

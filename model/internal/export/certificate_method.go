@@ -11,6 +11,7 @@ import (
 	"antcal/instruments"
 	"antcal/model/internal/analysis"
 	"antcal/model/internal/export/paper"
+	"antcal/model/internal/method/fixed"
 	"antcal/model/internal/sweep"
 	"antcal/model/view"
 )
@@ -91,7 +92,7 @@ func (t *task) setUp() []paper.Field {
 		field("Receiving height", cmp.Or(t.travel(sweep.Height, func(s sweep.Sweep) float64 { return s.HeightM }), length(g.RxHeight))),
 		field("Ground", g.Ground), field("Polarization", g.Polarization),
 	}
-	for i, b := range job.Bands {
+	for i, b := range fixed.MeasuredBands(job) {
 		own := job.InBand(b).Geometry
 		words := []string{analysis.Span(float64(b.Start), float64(b.Stop))}
 		for _, f := range given(field("distance", length(own.Distance)), field("transmitting height", length(b.TxHeight)), field("receiving height", length(b.RxHeight))) {

@@ -2,6 +2,7 @@ package export
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"strings"
 
@@ -84,7 +85,7 @@ func (t *task) chosenFigure() (plot.Figure, error) {
 			}
 		}
 	}
-	page, err := t.page(t.subjects()[0])
+	page, err := t.page(cmp.Or(t.Subject, t.subjects()[0]))
 	if err != nil {
 		return plot.Figure{}, err
 	}

@@ -26,7 +26,10 @@ type Source struct {
 	Input      analysis.Input
 	JobText    []byte
 	Choices    []view.Choice
-	Result     *result.Result
+	// Attachments are the other files that the analysis read.
+	Attachments []runfile.Document
+	// Result is nil if there is none, which only touchstone can bear.
+	Result *result.Result
 	// Page draws the diagnostics of a pair or an antenna.
 	Page    func(view.Selection) view.Page
 	RawHash string
@@ -57,6 +60,8 @@ type Options struct {
 	FrequencyHz float64
 	// Chart is a chart's title, or a column's key.
 	Chart string
+	// Subject is the pair or scan of a diagnostic chart.
+	Subject string
 }
 
 // File is a file of an export. Its Name is empty unless it lies in a folder.
@@ -89,6 +94,7 @@ func Formats() []Format {
 		{"msi", "pattern for planning tools", ".msi", true, "antenna frequency", writeMSI},
 		{"svg", "plot, as a drawing", ".svg", false, "antenna step frequency chart", writeSVG},
 		{"png", "plot, as a picture", ".png", false, "antenna step frequency chart", writePNG},
+		{"touchstone", "raw sweeps and their job, in a folder", "-sweeps", false, "", writeTouchstone},
 	}
 }
 

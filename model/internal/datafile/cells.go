@@ -163,7 +163,7 @@ func (f *File) settleDecimal(p *rowParser, rows []textLine) error {
 			}
 			cell, _ = cutUnit(cell)
 			withPoint, withComma := readings(cell)
-			if withPoint && withComma && !p.columns[i].quantity.reachesThousands() {
+			if withPoint && withComma && !p.columns[i].reachesThousands() {
 				withPoint, withComma = bytes.IndexByte(cell, '.') >= 0, bytes.IndexByte(cell, ',') >= 0
 			}
 			if withPoint != withComma {

@@ -218,7 +218,7 @@ func (p *rowParser) cell(b *block, c *column, cell []byte) (value float64, probl
 		}
 		return float64(code), ""
 	}
-	grouped := p.markCertain && c.quantity.reachesThousands()
+	grouped := p.markCertain && c.reachesThousands()
 	value, ok := parseCell(cell, p.mark, grouped, c.unit.shift)
 	if ok && c.unitInCells {
 		return 0, excerpt(cell) + " has no unit, unlike the first row; add it"

@@ -36,7 +36,7 @@ func (f *File) readTable(src source, skipped int) error {
 	if err != nil {
 		return err
 	}
-	f.takeOrigin(l, head[first:])
+	f.takeMarks(l, head[first:])
 	t := newTable(f.Name, p.schema)
 	if err := t.fill(p, src.from(l.first.offset), src.size, l.first.number-1); err != nil {
 		return err
@@ -48,15 +48,21 @@ func (f *File) readTable(src source, skipped int) error {
 	return t.finish()
 }
 
-// takeOrigin reads the column in which our own results say that they are simulated or computed.
-func (f *File) takeOrigin(l layout, rows []textLine) {
-	at := slices.IndexFunc(l.titles, func(title string) bool { return squash(title) == "origin" })
-	if at < 0 {
-		return
-	}
-	for _, row := range rows {
-		if cells := splitCells(nil, row.text, l.separator); at < len(cells) {
-			f.declare(cells[at])
+// takeMarks reads the columns in which our own results say that they are simulated, computed or partial.
+func (f *File) takeMarks(l layout, rows []textLine) {
+	for at, title := range l.titles {
+		title = squash(title)
+		if title != "origin" && title != "status" {
+			continue
+		}
+		for _, row := range rows {
+			switch cells := splitCells(nil, row.text, l.separator); {
+			case at >= len(cells):
+			case title == "origin":
+				f.declare(cells[at])
+			case string(cells[at]) == "partial":
+				f.partial = true
+			}
 		}
 	}
 }

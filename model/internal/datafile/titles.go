@@ -46,9 +46,15 @@ func (q quantity) isPart() bool       { return q >= realPart }
 // isMeasurand is true of what a table can be about, as against what qualifies it.
 func (q quantity) isMeasurand() bool { return q >= power && q <= factor || q.isPart() }
 
-// reachesThousands is false where 7,250 can only mean 7.25.
-func (q quantity) reachesThousands() bool {
-	return q == frequency || q == distance || q == height || q == repeat || q == phase || q == angle
+// reachesThousands is false where 7,250 can only mean 7.25: in decibels, gigahertz and metres.
+func (c *column) reachesThousands() bool {
+	switch c.quantity {
+	case frequency:
+		return c.unit.shift < frequencyUnits["ghz"].shift
+	case distance, height:
+		return c.unit != lengthUnits["m"]
+	}
+	return c.quantity == repeat || c.quantity == phase || c.quantity == angle
 }
 
 // spelling lists the squashed names and units by which a quantity is known.

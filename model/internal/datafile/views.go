@@ -198,6 +198,9 @@ func (f *File) Certificate() (sweep.Certificate, error) {
 	if t == nil || indexOf(t.columns, gain) < 0 && indexOf(t.columns, factor) < 0 {
 		return c, refuse(f.Name, 0, `the file has no column of gain or antenna factor; give a table that has, or name its columns, such as columns = ["frequency_mhz", "gain_dbi"]`)
 	}
+	if f.partial {
+		return c, refuse(f.Name, 0, "the table is the result of a partial run; finish the run with `antcal resume`, or delete the column status to use it as it is")
+	}
 	groups, err := f.chosenGroups()
 	if err != nil {
 		return c, err

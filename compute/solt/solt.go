@@ -12,6 +12,7 @@ package solt
 
 import (
 	"errors"
+	"math"
 	"math/cmplx"
 )
 
@@ -87,6 +88,11 @@ func (t Terms) Response(measured complex128) complex128 {
 // takes S22 to remove: the result is S21/(1 − El·S22).
 func (t Terms) EnhancedResponse(measuredS11, measuredS21 complex128) complex128 {
 	return t.Response(measuredS21) * (1 - t.SourceMatch*t.Reflection(measuredS11))
+}
+
+// LoadMismatchDB bounds what EnhancedResponse leaves in the level of a device whose S22 has this size.
+func (t Terms) LoadMismatchDB(reflection float64) float64 {
+	return -20 * math.Log10(max(1-cmplx.Abs(t.LoadMatch)*reflection, 0))
 }
 
 // Full corrects all four parameters with all twelve terms.

@@ -104,5 +104,16 @@ func (j judge) through() string {
 	if mismatch > worstMatch {
 		return "too much is reflected for a through; tighten it, or go back if an earlier standard was wrong"
 	}
+	if j.Kind == Full && j.typical(func(s solt.TwoPort, f float64) complex128 { return j.trackingRatio(s, f) + 1 }) < 0.5 {
+		return "the two ports disagree in sign, so the open and the short were swapped on one; go back to the first short"
+	}
 	return ""
+}
+
+// trackingRatio is near 1 for a true through: it passes each cable twice, as the two reflections together do.
+func (j judge) trackingRatio(s solt.TwoPort, f float64) complex128 {
+	first, _ := j.onePort(0, f) // terms that cannot be found are zero, and raise no doubt here
+	second, _ := j.onePort(1, f)
+	defined := j.kit.Through(f)
+	return s.S21 * s.S12 / (defined.S21 * defined.S12 * first.ReflectionTracking * second.ReflectionTracking)
 }

@@ -105,6 +105,32 @@ func TestARefusedCorrectionQueryLeavesItUnknownAndIsNotRepeated(t *testing.T) {
 	})
 }
 
+func TestASweepThatOutlastsItsStatedTimeIsAwaited(t *testing.T) {
+	// The query for the sweep time is turned into one whose reply is 0, or 100.
+	for name, query := range map[string]string{"none is stated": "AVER:STAT?", "four ports are driven": "SWE:POIN?"} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				r := newRig(t, entry(t, "znb"), emulator.Options{SweepTime: 400 * time.Second})
+				r.open(connect.Options{Conn: rewriting{piped(r.injector), "SWE:TIME?", query}})
+				s := band(100)
+				s.BandwidthHz = 1
+				r.mustSweep(s)
+			})
+		})
+	}
+}
+
+func TestTheEndOfAPolledSweepIsSeenAtOnce(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, entry(t, "pna"), emulator.Options{SweepTime: 100 * time.Millisecond})
+		r.reconnect()
+		began := time.Now()
+		if r.mustSweep(band(3)); time.Since(began) > 101*time.Millisecond {
+			t.Errorf("a sweep of 100 ms took %v", time.Since(began))
+		}
+	})
+}
+
 func TestInstrumentsThatAnswerOnlyTheSecondQuestionAreFound(t *testing.T) {
 	for name, o := range map[string]connect.Options{
 		"hp8753c":   {Address: "GPIB::16::INSTR", Adapter: "COM3"},

@@ -113,7 +113,7 @@ func NewNanoVNA(ctx context.Context, l *link.Link) (instruments.Analyzer, error)
 
 func (v *nanoVNA) Limits() span.Limits {
 	m := v.model
-	return span.Limits{MinPoints: m.minPoints, MaxPoints: m.maxPoints, MinHz: m.minHz, MaxHz: m.maxHz, Ports: 2}
+	return span.Limits{MinPoints: m.minPoints, MaxPoints: m.maxPoints, MinHz: m.minHz, MaxHz: m.maxHz, Ports: 2, WildFirstPoint: true}
 }
 
 func (v *nanoVNA) Sweep(ctx context.Context, s instruments.Stimulus) (instruments.Trace, error) {

@@ -112,7 +112,10 @@ func (v *v2) Close() error {
 
 func (v *v2) Limits() span.Limits {
 	// The step is whole hertz, so the last point can be off by half a hertz for each before it.
-	return span.Limits{MinPoints: 2, MaxPoints: v2MaxPoints - v.leadingPoints, MinHz: v2MinHz, MaxHz: v.maxHz, RoundingHz: v2MaxPoints / 2, Ports: 2}
+	return span.Limits{
+		MinPoints: 2, MaxPoints: v2MaxPoints - v.leadingPoints, MinHz: v2MinHz, MaxHz: v.maxHz, RoundingHz: v2MaxPoints / 2,
+		Ports: 2, WildFirstPoint: true,
+	}
 }
 
 func (v *v2) Sweep(ctx context.Context, s instruments.Stimulus) (instruments.Trace, error) {

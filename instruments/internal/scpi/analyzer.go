@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"antcal/instruments"
 	"antcal/instruments/internal/link"
@@ -190,12 +191,12 @@ func (a *analyzer) nameTraces(ctx context.Context, wanted []span.Parameter) erro
 // trigger starts a sweep and waits for its end.
 func (a *analyzer) trigger(ctx context.Context, s instruments.Stimulus) error {
 	d := a.dialect
-	seconds, err := a.sweepSeconds(ctx, s.Points)
+	seconds, stated, err := a.sweepSeconds(ctx, s.Points)
 	if err != nil {
 		return err
 	}
 	// A full correction drives every port, whichever parameters are wanted.
-	allowed := allowance(seconds * float64(s.ReceivePort*s.Averages))
+	allowed := allowance(seconds * float64(d.limits.Ports*s.Averages))
 	commands := []string{d.trigger}
 	if s.Averages > 1 {
 		commands = []string{d.sense + ":AVER:CLE", cmp.Or(d.triggerAverages, d.trigger)}
@@ -203,7 +204,11 @@ func (a *analyzer) trigger(ctx context.Context, s instruments.Stimulus) error {
 	if err := a.Send(ctx, commands...); err != nil {
 		return err
 	}
-	if d.held != "" {
+	if d.held != "" && stated {
+		// Polls grow further apart, so they begin only when the sweep may be over.
+		err = link.Sleep(ctx, time.Duration(min(seconds*float64(s.Averages), a.link.Timeout().Seconds())*float64(time.Second)))
+	}
+	if d.held != "" && err == nil {
 		err = link.Poll(ctx, allowed+a.link.Timeout(), func() (bool, error) {
 			mode, err := a.Query(ctx, d.held)
 			return mode == "HOLD", err
@@ -218,12 +223,16 @@ func (a *analyzer) trigger(ctx context.Context, s instruments.Stimulus) error {
 	return err
 }
 
-func (a *analyzer) sweepSeconds(ctx context.Context, points int) (float64, error) {
-	if !a.dialect.estimateTime {
-		return a.number(ctx, a.dialect.sense+":SWE:TIME?")
+// sweepSeconds returns the time of one sweep: as the instrument states it, or else estimated.
+func (a *analyzer) sweepSeconds(ctx context.Context, points int) (seconds float64, stated bool, err error) {
+	d := a.dialect
+	if !d.estimateTime {
+		if seconds, err = a.number(ctx, d.sense+":SWE:TIME?"); err != nil || seconds > 0 {
+			return seconds, true, err
+		}
 	}
-	bandwidthHz, err := a.number(ctx, a.dialect.sense+":BWID?")
-	return estimateSeconds(points, bandwidthHz), err
+	bandwidthHz, err := a.number(ctx, d.sense+cmp.Or(d.bandwidth, ":BWID")+"?")
+	return estimateSeconds(points, bandwidthHz), false, err
 }
 
 // estimateSeconds is a generous time for one sweep: the IF filter's settling, and 1 ms to tune, for each point.

@@ -32,9 +32,13 @@ func plan(gridHz []float64, limits Limits) []piece {
 	}
 	var pieces []piece
 	for done := 0; done < n; {
-		covered := limits.cover(n-done, n)
+		start := done
+		if limits.WildFirstPoint && done > 0 {
+			start--
+		}
+		covered := limits.cover(n-start, n)
 		// The last piece reaches back over points already measured rather than beyond the stop.
-		from, stride := min(done, n-covered), limits.stride(covered)
+		from, stride := min(start, n-covered), limits.stride(covered)
 		pieces = append(pieces, piece{
 			startHz: gridHz[from], stopHz: gridHz[from+covered-1], points: (covered-1)*stride + 1,
 			first: (done - from) * stride, stride: stride, keep: from + covered - done,

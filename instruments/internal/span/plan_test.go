@@ -17,6 +17,7 @@ func TestAPlanMeasuresEachWantedFrequencyOnceWithAllowedSweeps(t *testing.T) {
 			{MinPoints: 101, MaxPoints: 101}, {MinPoints: 3, MaxPoints: 11},
 			{MaxPoints: 1601, Counts: []int{3, 11, 26, 51, 101, 201, 401, 801, 1601}},
 		}).Draw(t, "limits")
+		limits.WildFirstPoint = rapid.Bool().Draw(t, "wild")
 		startHz := rapid.SampledFrom([]float64{1e6, 1e9}).Draw(t, "start")
 		checkPlan(t, limits, startHz, rapid.IntRange(1, 4000).Draw(t, "points"))
 	})
@@ -37,6 +38,9 @@ func checkPlan(t rapid.TB, limits Limits, startHz float64, points int) {
 		}
 		if points > 1 && (p.startHz < wantHz[0] || p.stopHz > wantHz[points-1]) {
 			t.Fatalf("%d points: %+v leaves the band", points, p)
+		}
+		if limits.WildFirstPoint && gotHz != nil && p.first == 0 {
+			t.Fatalf("%d points: %+v keeps its first point at a seam", points, p)
 		}
 		gotHz = appendWanted(gotHz, instruments.Stimulus{StartHz: p.startHz, StopHz: p.stopHz, Points: p.points}.Frequencies(), p)
 	}

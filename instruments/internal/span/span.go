@@ -32,6 +32,8 @@ type Limits struct {
 	Ports    int
 	Reverses bool
 	Averages bool
+	// WildFirstPoint makes each later piece of a split sweep start on a point that is already measured.
+	WildFirstPoint bool
 }
 
 // Sweeper is a driver. Its Sweep is asked only for what its Limits allow, with

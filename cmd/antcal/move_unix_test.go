@@ -51,6 +51,19 @@ func TestMoveWaitsForArrivalAndKeepsWithinTheLimits(t *testing.T) {
 	d.run("move distance 3m --home", "", 0, "distance 3.000 m")
 }
 
+func TestResumeDistrustsARailThatHasComeBackAtZero(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t, scanJob(4))
+	d.withRail(0, "")
+	d.run("run job.toml --out r.antcal", "\n", 1, "4 of 12 steps")
+	// A new board is one that restarted with nobody listening.
+	motor, _ := d.withRail(0, "")
+	if d.run("resume r.antcal", "\n", 1, "now reads its controller's zero"); motor.Position() != 0 {
+		t.Errorf("the rail moved to %v", motor.Position())
+	}
+	d.run("resume r.antcal", "\nhome distance\nresume\n\n", 0, "done")
+}
+
 func TestEveryWayOfStoppingHaltsATravellingRail(t *testing.T) {
 	for name, c := range map[string]struct {
 		command string

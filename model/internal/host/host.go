@@ -120,6 +120,9 @@ func (h *Host) prepare(r Request) error {
 	if c.Progress, err = file.Progress(c.Plan); err != nil {
 		return err
 	}
+	if !rig.IsSim(h.bench.Name) {
+		c.Rig.Recall(c.Plan.Steps, c.Progress.Done)
+	}
 	h.engine = engine.New(c)
 	return nil
 }

@@ -42,6 +42,8 @@ type Device struct {
 	axis       axisState
 	// countedTo is where an axis was last seen before its controller may have restarted. It outlives the connection.
 	countedTo *float64
+	// recalled is where an earlier process left the axis, until it is first connected.
+	recalled *float64
 	// corrector is the host's correction of an analyser, if it has one.
 	corrector *correction.Corrector
 }
@@ -123,6 +125,11 @@ func (d *Device) open(ctx context.Context) error {
 	instrument, err := d.Open(ctx)
 	if err == nil {
 		d.instrument, d.identity = instrument, instrument.Identity()
+		// Between two processes an axis may well be parked at zero, so only one that can be homed is doubted.
+		if _, homes := instrument.(instruments.Homer); homes && d.recalled != nil {
+			d.doubtCount(*d.recalled)
+		}
+		d.recalled = nil
 	}
 	return err
 }

@@ -21,7 +21,7 @@ type Bench struct {
 // Instrument says how one instrument is reached.
 type Instrument struct {
 	// Driver is empty or "auto" if the instrument is to be asked.
-	Driver  string `toml:"driver"`
+	Driver  string `toml:"driver" is:"lowercase"`
 	Address string `toml:"address" is:"required"`
 	// Adapter is the address of the GPIB adapter that leads to Address.
 	Adapter string `toml:"adapter"`

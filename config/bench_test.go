@@ -41,6 +41,13 @@ command = ["./find", " two  words ", "{frequency_hz}"]
 	}
 }
 
+func TestADriverMayBeNamedInAnyLetterCase(t *testing.T) {
+	b, err := ParseBench("bench.toml", []byte("[analyzer]\ndriver = 'NanoVNA'\naddress = 'COM3'\n[axis.roll]\ndriver = 'GRBL'\naddress = 'COM4'"))
+	if err != nil || b.Analyzer.Driver != "nanovna" || b.Analyzer.Address != "COM3" || b.Axes()[0].Driver != "grbl" {
+		t.Errorf("got %+v, %v", b, err)
+	}
+}
+
 func TestAWrongBenchIsRefusedAtItsLine(t *testing.T) {
 	const axis = "[axis.height]\ndriver = \"grbl\"\naddress = \"COM3\"\n"
 	for text, want := range map[string]string{

@@ -19,6 +19,7 @@ import (
 //	oneof:"a b c"      the words that a string may be, in any letter case
 //	min:"0" max:"9"    the bounds of a number, in its type's unit
 //	is:"positive"      a number above zero; is:"required" a key that must be there; both, with a space between
+//	is:"lowercase"     a name from a list that another package holds, in any letter case
 //
 // Fields that the file leaves out keep their values, so defaults are set beforehand.
 func decode[T any](file string, text []byte, target *T, overrides ...Override) (*document, error) {
@@ -202,6 +203,8 @@ func word(n *node, target reflect.Value, allowed []string, is string) (problem s
 		return `holds a control character; remove it, and in a path write / for \`
 	case text == "" && strings.Contains(is, "required"):
 		return "is empty; fill it in"
+	case strings.Contains(is, "lowercase"):
+		text = strings.ToLower(text)
 	case len(allowed) > 0:
 		plain := strings.NewReplacer("_", "-", " ", "-").Replace(text)
 		index := slices.IndexFunc(allowed, func(candidate string) bool {

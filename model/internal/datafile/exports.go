@@ -16,7 +16,7 @@ type settings map[string]string
 // settingNames are those that tell what the rows hold. A longer name comes before its prefix.
 var settingNames = []string{
 	"DATA UNIT", "DATA ", "FREQ UNIT", "FUNIT:", "UNIT:", "Type,", "x-Unit,", "y-Unit,", "Values,",
-	"YAxisUnit,", "NoOfPoints,", "Amplitude Correction", "Frequency Unit,", "Antenna Unit,",
+	"YAxisUnit,", "NoOfPoints,", "Comment,", "Amplitude Correction", "Frequency Unit,", "Antenna Unit,",
 }
 
 // readSettings takes the lines as cells, since a spreadsheet may have saved them with its own separator and quotes.
@@ -64,9 +64,10 @@ func (s settings) dialect(width int) (d dialect) {
 		d = dialect{format: "R&S receiver trace", titles: []string{"Frequency (" + s["xunit"] + ")", name + " (" + s["yunit"] + ")"}}
 		d.rows, _ = strconv.Atoi(s["values"])
 	case strings.EqualFold(s["type"], "RS_TransducerFactor"):
-		// Cables and probes have such tables too, so only a unit of field strength makes it an antenna's.
+		// Cables and probes have such tables too, so only a unit of field strength, or our own comment, makes it an antenna's.
 		d = dialect{format: "R&S transducer table", titles: []string{"Frequency (Hz)", s["yaxisunit"]}}
-		if unit := squash(s["yaxisunit"]); strings.HasSuffix(unit, "dbuvm") || strings.HasSuffix(unit, "dbuvperm") {
+		unit := squash(s["yaxisunit"])
+		if strings.HasSuffix(unit, "dbuvm") || strings.HasSuffix(unit, "dbuvperm") || strings.Contains(s["comment"], "AF in dB/m") {
 			d.titles[1] = "AF (dB/m)"
 		}
 		d.rows, _ = strconv.Atoi(s["noofpoints"])

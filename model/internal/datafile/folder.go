@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"antcal/instruments"
 	"antcal/model/internal/datafile/number"
 	"antcal/model/internal/sweep"
 )
@@ -112,6 +113,10 @@ func joinMembers(path string, members []member) (*File, error) {
 		g := &group{place: m.place, frequencyHz: hz, count: len(hz), parameters: values, source: m.path}
 		t.byPlace[m.place], t.groups = g, append(t.groups, g)
 		f.Declared = cmp.Or(f.Declared, m.sweeps[0].Declared)
+		// One uncorrected sweep is enough to deserve the warning.
+		if f.correction != instruments.CorrectionOff {
+			f.correction = cmp.Or(m.sweeps[0].Correction, f.correction)
+		}
 	}
 	return f, t.finish()
 }

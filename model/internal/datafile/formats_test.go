@@ -77,6 +77,20 @@ func TestReceiversTablesAreRead(t *testing.T) {
 	}
 }
 
+func TestATransducerTableThatSaysSoIsAnAntennaFactor(t *testing.T) {
+	table := "sep=;\nType;RS_TransducerFactor;\nComment;AF in dB/m of a horn\nYAxisUnit;LEVEL_DB\nNoOfPoints;1\n100000000;12.50\n"
+	if c, err := Certificate("a.csv", []byte(table), Options{}); err != nil || c.FactorDBPerM[0] != 12.5 {
+		t.Errorf("got %+v, %v", c, err)
+	}
+}
+
+func TestAFolderWithOneUncorrectedSweepIsUncorrected(t *testing.T) {
+	folder := writeFiles(t, map[string]string{"1m.s2p": "! Correction: off\n" + twoPort, "2m.s2p": "! Correction: on\n" + twoPort})
+	if sweeps, err := ReadSweeps(folder, Options{}); err != nil || sweeps[1].Correction != instruments.CorrectionOff {
+		t.Errorf("got %+v, %v", sweeps, err)
+	}
+}
+
 func TestAFaultyExportIsRefused(t *testing.T) {
 	for _, c := range []struct {
 		text  string

@@ -18,7 +18,7 @@ func Comments(data []byte) (comments []string) {
 	if err != nil {
 		return nil // reading the table names the fault
 	}
-	for _, line := range strings.FieldsFunc(string(data), func(r rune) bool { return r == '\n' || r == '\r' }) {
+	for _, line := range strings.FieldsFunc(decode(data), func(r rune) bool { return r == '\n' || r == '\r' }) {
 		if text, ok := strings.CutPrefix(strings.Trim(line, "\ufeff\"\t ,;"), "#"); ok {
 			comments = append(comments, strings.TrimSpace(text))
 		}

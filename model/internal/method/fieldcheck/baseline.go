@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/text/unicode/norm"
+
 	"antcal/compute/curve"
 	"antcal/config"
 	"antcal/model/internal/analysis"
@@ -30,7 +32,7 @@ func BaselineName(job *config.Job) string {
 		return c.Baseline
 	}
 	checked, _ := job.Checked()
-	full := strings.TrimSuffix(checked.Name+"-"+checked.Serial, "-")
+	full := norm.NFC.String(strings.TrimSuffix(checked.Name+"-"+checked.Serial, "-")) // systems differ in how they spell an accent
 	letters := []rune(unsafeInName.ReplaceAllString(full, "_"))
 	stem := string(letters[:min(len(letters), 48)])
 	if stem != full { // two antennas must not come to share a file
@@ -65,7 +67,7 @@ func (h heading) text() string {
 // sameWords ignores the separators and quotes that a spreadsheet changes in a comment.
 func sameWords(a, b string) bool {
 	separates := func(r rune) bool { return strings.ContainsRune("\t ,;\"", r) }
-	return slices.Equal(strings.FieldsFunc(a, separates), strings.FieldsFunc(b, separates))
+	return slices.Equal(strings.FieldsFunc(norm.NFC.String(a), separates), strings.FieldsFunc(norm.NFC.String(b), separates))
 }
 
 // setUp words what the coupling depends on, besides the checked antenna.

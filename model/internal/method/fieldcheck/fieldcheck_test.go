@@ -122,6 +122,14 @@ func TestABaselineOutlivesASpreadsheetAndNamesItsAntenna(t *testing.T) {
 	}
 }
 
+func TestAnAccentedNameFindsItsBaselineHoweverItIsEncoded(t *testing.T) {
+	baseline := strings.Replace(recorded(t, result.Measured), "Antenna: a", "Antenna: \xfc", 1)
+	r := mt.Must(check(t, strings.Replace(pairJob, "'a'", "'u\u0308'", 1), table(0.2, -30.5), "ü.baseline.csv", baseline))(t)
+	if expectVerdict(t, r, 0.5, "dB"); r.Warnings != nil {
+		t.Errorf("warnings: %q", r.Warnings)
+	}
+}
+
 func TestTheLiveTraceLiesBetweenTheLimitLinesBeforeAnySweep(t *testing.T) {
 	in := mt.Simulate(t, mt.Template(t, "field-check"))
 	baseline := mt.Must(method.Baseline(in, time.Now()))(t)

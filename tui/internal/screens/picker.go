@@ -28,15 +28,25 @@ func pick(app *ui.App, title, about string, options []ui.Option) tea.Cmd {
 	return app.Push(p)
 }
 
-// narrow keeps the options that hold every word typed. Those that hold them in their text, and not only in their note, come first.
+// narrow keeps the options that hold every word typed: first those that begin with
+// what was typed, then those that hold the words in their text, then those that need their note.
 func (p *picker) narrow() {
-	words := strings.Fields(strings.ToLower(p.filter.Value()))
+	typed := strings.ToLower(strings.TrimSpace(p.filter.Value()))
 	holds := func(text string) bool {
-		return !slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(strings.ToLower(text), word) })
+		return !slices.ContainsFunc(strings.Fields(typed), func(word string) bool { return !strings.Contains(strings.ToLower(text), word) })
 	}
-	p.shown = slices.Concat(
-		slices.DeleteFunc(slices.Clone(p.options), func(o ui.Option) bool { return !holds(o.Text) }),
-		slices.DeleteFunc(slices.Clone(p.options), func(o ui.Option) bool { return holds(o.Text) || !holds(o.Text+" "+o.Note) }))
+	var beginning, inText, inNote []ui.Option
+	for _, o := range p.options {
+		switch {
+		case strings.HasPrefix(strings.ToLower(o.Text), typed):
+			beginning = append(beginning, o)
+		case holds(o.Text):
+			inText = append(inText, o)
+		case holds(o.Text + " " + o.Note):
+			inNote = append(inNote, o)
+		}
+	}
+	p.shown = slices.Concat(beginning, inText, inNote)
 	p.list = ui.List{}
 	for _, o := range p.shown {
 		p.list.Items = append(p.list.Items, ui.Item{Text: o.Text, Note: o.Note})

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"antcal/config"
 )
 
 func TestAWrongNumberOfArgumentsIsSaidInWords(t *testing.T) {
@@ -23,6 +25,28 @@ func TestAnEstimateIsWordedRoughly(t *testing.T) {
 		if got := roughly(d); got != want {
 			t.Errorf("%v is %q, want %q", d, got, want)
 		}
+	}
+}
+
+func TestEveryTemplateRunsWithoutAWarningOrAGapInItsBudget(t *testing.T) {
+	t.Parallel()
+	for _, template := range config.Templates() {
+		if template.Name == config.FieldCheck { // It has no result until a baseline is recorded.
+			continue
+		}
+		t.Run(template.Name, func(t *testing.T) {
+			t.Parallel()
+			dir, output := t.TempDir(), ""
+			for _, call := range []string{"init " + template.Name, "run " + template.Name + ".toml --bench sim:instant --yes --out r.antcal", "analyze r.antcal --format json"} {
+				out, err := programIn(t, dir, strings.Fields(call)...).CombinedOutput()
+				if output += string(out); err != nil {
+					t.Fatalf("%s: %v: %s", call, err, out)
+				}
+			}
+			if found := regexp.MustCompile(`warning:.*|"undeclared": ?\[\s*".*`).FindString(output); found != "" {
+				t.Error(found)
+			}
+		})
 	}
 }
 

@@ -14,7 +14,7 @@ func drawXY(t look.Theme, c view.Chart, o Options) []string {
 	if !xs.filled || !ys.filled {
 		return nil
 	}
-	block := heading(t, t.Paint(look.Muted, axisName(c.Y.Label, c.Y.Unit)), legendEntries(t, traces), o.Width, 1+o.Height/6)
+	block := heading(t, t.Paint(look.Muted, axisName(c.Y.Label, c.Y.Unit)), legendEntries(t, traces), o.Width, 1+o.Height/5)
 	rows := o.Height - len(block) - 2
 	yStep := ys.tickStep(max(min(rows/2, 3+rows/5), 2), c.Y.Unit)
 	if _, isFixed := fixed(c.Y); !isFixed {

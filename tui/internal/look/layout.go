@@ -118,7 +118,7 @@ func (t Theme) Pair(name, value string, width int) []string {
 		if last := len(lines) - 1; Width(lines[last])+Width(right) < width {
 			return append(lines[:last], t.Spread(lines[last], right, width))
 		}
-		return append(lines, t.Spread("", right, width))
+		return append(lines, Spaces(width-Width(right))+right)
 	}
 	return append(t.Wrap(Muted, name, width), t.Hang("  ", Plain, value, width)...)
 }

@@ -141,3 +141,13 @@ func TestANumberStaysWithItsUnit(t *testing.T) {
 		}
 	}
 }
+
+func TestANamedFigureIsNeverCut(t *testing.T) {
+	const value = "included in gain (incident power)"
+	for width := 12; width < 60; width++ {
+		lines := Theme{}.Pair("mismatch at the port", value, width)
+		if got := strings.Join(strings.Fields(strings.Join(lines, " ")), " "); got != "mismatch at the port "+value {
+			t.Errorf("at %d columns: %q", width, lines)
+		}
+	}
+}

@@ -71,13 +71,14 @@ func (c *Charts) Pane(t look.Theme, cursorHz float64, width, height int) []strin
 		if len(c.list) > 1 {
 			p.Note = fmt.Sprintf("%d/%d", i+1, len(c.list))
 		}
-		// The caption says which pair is drawn, so it goes below rather than be cut.
-		switch title := p.Title + " · " + current.Caption; {
+		// The caption says which pair is drawn, so it goes below, or the title gives way, before it is cut.
+		title, caption := t.Clean(p.Title), t.Clean(" · "+current.Caption)
+		switch {
 		case current.Caption == "":
-		case p.Foot == "" && look.Width(t.Clean(title+p.Note))+11 > width && look.Width(t.Clean(current.Caption))+9 <= width:
+		case p.Foot == "" && look.Width(title+caption+p.Note)+11 > width && look.Width(caption)+6 <= width:
 			p.Foot = current.Caption
 		default:
-			p.Title = title
+			p.Title = t.Cut(title, max(width-6-look.Width(caption), width/3)) + caption
 		}
 		c.drawn, c.drawnWith = t.Pane(p, width, height), o
 	}

@@ -82,7 +82,7 @@ func (m *mover) read() (instruments.AxisState, error) {
 	if err == nil && (s.Position < min(before, after)-slack || s.Position > max(before, after)+slack) {
 		m.Fatalf("read %v while the motor went from %v to %v", s.Position, before, after)
 	}
-	if err != nil && strings.ContainsAny(err.Error(), "\x1b\xfe") {
+	if err != nil && (strings.Contains(err.Error(), "\x1b") || strings.Contains(err.Error(), "\xfe")) {
 		m.Fatalf("the error holds raw bytes: %q", err)
 	}
 	return s, err

@@ -9,7 +9,8 @@ import (
 func newRotctld(motors ...*Motor) Server {
 	return &lineServer{answer: func(words []string) string {
 		command, extended := strings.CutPrefix(words[0], "+")
-		echo, plain, labelled, code := "", "", "", 0
+		var echo, plain, labelled string
+		code := 0
 		switch command {
 		case "p", `\get_pos`:
 			azimuth, elevation := motors[0].Position(), motors[1].Position()

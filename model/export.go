@@ -151,7 +151,7 @@ func (s *Session) exportSource(format export.Format, o ExportOptions) (source ex
 	if s.file != nil {
 		source.Run = &export.Run{Header: e.header, Instruments: e.instruments, Records: e.records}
 		if c, _ := correction.Attached(e.attachments); c != nil { // a damaged one has failed the opening of the run
-			source.Run.Correction = fmt.Sprintf("%s, made by antcal on %s (%s)", c.Kind.Words(), c.Created.Format(time.DateOnly), c.Name)
+			source.Run.Correction = "antcal's own, " + c.Describe(e.header.Created) + " when the run began"
 		}
 	}
 	labPath := cmp.Or(o.Lab, labInPlace(filepath.Dir(info.Path)))

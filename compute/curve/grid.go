@@ -111,6 +111,12 @@ func (g Grid) Error(y []float64) []float64 {
 			knownX, knownY = append(knownX, g.x[i]), append(knownY, value)
 		}
 	}
+	if n := len(knownX); n >= 4 {
+		// An end interval has a neighbour on one side only, so a cubic supplies the other.
+		before, after := 2*knownX[0]-knownX[1], 2*knownX[n-1]-knownX[n-2]
+		knownY = slices.Concat([]float64{polynomialAt(knownX[:4], knownY[:4], before)}, knownY, []float64{polynomialAt(knownX[n-4:], knownY[n-4:], after)})
+		knownX = slices.Concat([]float64{before}, knownX, []float64{after})
+	}
 	errs := InterpolationError(knownX, knownY, g.At)
 	for k := range errs {
 		if g.below[k] == g.above[k] {
@@ -118,4 +124,17 @@ func (g Grid) Error(y []float64) []float64 {
 		}
 	}
 	return errs
+}
+
+// polynomialAt evaluates Lagrange's polynomial through the points.
+func polynomialAt(x, y []float64, at float64) (sum float64) {
+	for i, term := range y {
+		for k := range x {
+			if k != i {
+				term *= (at - x[k]) / (x[i] - x[k])
+			}
+		}
+		sum += term
+	}
+	return sum
 }

@@ -3,6 +3,7 @@ package result
 import (
 	"encoding/json"
 	"math"
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -30,6 +31,16 @@ func TestCSVKeepsNamesAsTextAndLeavesMissingValuesEmpty(t *testing.T) {
 func TestJSONIsValidWithMissingValues(t *testing.T) {
 	if got := written(t, "json"); !json.Valid([]byte(got)) || !strings.Contains(got, `"gain_dbi":[null]`) {
 		t.Errorf("got %s", got)
+	}
+}
+
+func TestEveryUncertaintyColumnIsRoundedUp(t *testing.T) {
+	r := Result{Curves: []Curve{{FrequencyHz: []float64{1, 2}, Columns: []Column{{Quantity{Key: "trp_uncertainty_db"}, []float64{0.1000001, 0.07}}}}}}
+	for format, want := range map[string]string{"table": `0\.11\n.* 0\.07\n`, "csv": `0\.1001\n.*0\.0700\n`, "json": `0\.100001,0\.07]`} {
+		var text strings.Builder
+		if err := r.Write(&text, format); err != nil || !regexp.MustCompile(want).MatchString(text.String()) {
+			t.Errorf("%s: %v, %s", format, err, &text)
+		}
 	}
 }
 

@@ -149,6 +149,9 @@ func (t *task) warningBlock() paper.Block {
 	b := paper.Block{Heading: "Warnings", Bullets: slices.Concat(t.shown.Caveats(), t.shown.Warnings)}
 	var undeclared []string
 	for _, c := range t.shown.Curves {
+		if t.shown.Method != config.FieldCheck && !slices.ContainsFunc(c.Values(result.Uncertainty), finite) {
+			b.Bullets = append(b.Bullets, "No uncertainty has been evaluated for "+c.Antenna+".")
+		}
 		if c.Budget != nil {
 			undeclared = append(undeclared, c.Budget.Undeclared...)
 		}

@@ -122,7 +122,7 @@ func (t *task) methodBlocks() []paper.Block {
 		fields = append(fields, field(capital(f.Name), f.Value))
 	}
 	choices := curve.Map(t.Choices, func(c view.Choice) string { return c.Key + " = " + c.Value })
-	return []paper.Block{{Heading: "Method and set-up", Text: account, Fields: given(append(fields, field("Chosen in the analysis", strings.Join(choices, "\n")))...)}}
+	return []paper.Block{{NewPage: true, Heading: "Method and set-up", Text: account, Fields: given(append(fields, field("Chosen in the analysis", strings.Join(choices, "\n")))...)}}
 }
 
 // capital leaves alone a text that may begin with an antenna's name.

@@ -30,7 +30,9 @@ func (t *task) resultBlocks() (blocks []paper.Block) {
 		}
 		blocks = append(blocks, paper.Block{Heading: "Results: " + t.item(c.Antenna), Text: uncertaintyStatement(c), Figures: mainFigures(c)})
 		for _, columns := range tableColumns(c) {
-			blocks = append(blocks, paper.Block{Table: folded(valueTable(c, columns))})
+			table := valueTable(c, columns)
+			table.Caption = t.item(c.Antenna)
+			blocks = append(blocks, folded(table)...)
 		}
 		if c.Budget != nil && len(c.Budget.Terms) > 0 {
 			blocks = append(blocks, budgetBlock(c))
@@ -55,17 +57,26 @@ func uncertaintyStatement(c result.Curve) string {
 		return "No uncertainty has been evaluated for these figures."
 	}
 	var served []string
+	others := ""
 	for _, column := range c.Columns {
-		if c.UncertaintyOf(column.Quantity).Key == result.Uncertainty.Key {
-			served = append(served, column.Label)
+		switch u := c.UncertaintyOf(column.Quantity); {
+		case u.Key == result.Uncertainty.Key:
+			served = append(served, "“"+column.Label+"”")
+		case u.Values != nil && !isAside(column):
+			others = " Each further U belongs to the figures before it, and has its own budget and the same probability."
 		}
 	}
 	factor := "k in the table"
 	if factors := coverageFactors(c); len(factors) == 1 {
-		factor = "k = " + factors[0]
+		factor = "k\u00a0=\u00a0" + factors[0]
 	}
-	return fmt.Sprintf("U is the expanded uncertainty of: %s. It is the combined standard uncertainty times the coverage factor %s, "+
-		"for a coverage probability of about 95 %%, and is rounded up. A figure without a U is for information.", strings.Join(served, ", "), factor)
+	return fmt.Sprintf("U is the expanded uncertainty of %s: the combined standard uncertainty times the coverage factor %s, "+
+		"for a coverage probability of about 95\u00a0%%. It is rounded up.%s Figures without a U are for information.", analysis.List(served), factor, others)
+}
+
+// isAside knows a range's own calibration and a simulation's truth, which are not results of the item.
+func isAside(c result.Column) bool {
+	return strings.HasPrefix(c.Key, "range_") || strings.HasPrefix(c.Key, "simulated_")
 }
 
 func coverageFactors(c result.Curve) []string {
@@ -80,13 +91,11 @@ var coverage = result.Quantity{Key: "coverage_factor", Label: "k"}
 // tableColumns sets each uncertainty after the figures that it serves, and splits what is too wide for a page.
 func tableColumns(c result.Curve) (tables [][]result.Column) {
 	var groups, plain [][]result.Column
-	for i, column := range c.Columns {
+	for _, column := range c.Columns {
 		u := c.UncertaintyOf(column.Quantity)
-		// A range's own calibration and a simulation's truth are not results of the item.
-		aside := i > 0 && (strings.HasPrefix(column.Key, "range_") || strings.HasPrefix(column.Key, "simulated_"))
 		at := slices.IndexFunc(groups, func(g []result.Column) bool { return g[len(g)-1].Key == u.Key })
 		switch {
-		case aside || column.IsUncertainty() || !slices.ContainsFunc(column.Values, finite):
+		case isAside(column) && !isAside(c.Columns[0]) || column.IsUncertainty() || !slices.ContainsFunc(column.Values, finite):
 		case !slices.ContainsFunc(u.Values, finite):
 			plain = append(plain, []result.Column{column})
 		case at < 0:
@@ -164,19 +173,25 @@ func valueTable(c result.Curve, columns []result.Column) *paper.Table {
 	return table
 }
 
-// folded sets the second half of a long, narrow table beside the first.
-func folded(t *paper.Table) *paper.Table {
-	width, half := len(t.Columns), (len(t.Rows)+1)/2
-	if width > 6 || len(t.Rows) < 24 {
-		return t
+// folded cuts a long, narrow table into pieces of half a page, each with its second half beside its first.
+func folded(t *paper.Table) (blocks []paper.Block) {
+	const lines = 25
+	width := len(t.Columns)
+	if width > 6 || len(t.Rows) <= lines {
+		return []paper.Block{{Table: t}}
 	}
-	out := &paper.Table{Columns: slices.Repeat(t.Columns, 2)}
-	out.Columns[width].Opens = true
-	rows := append(t.Rows, make([]string, width))
-	for i := range half {
-		out.Rows = append(out.Rows, slices.Concat(rows[i], rows[half+i]))
+	columns := slices.Repeat(t.Columns, 2)
+	columns[width].Opens = true
+	pieces := (len(t.Rows) + 2*lines + 1) / (2*lines + 2)
+	for rows := range slices.Chunk(t.Rows, ((len(t.Rows)+pieces-1)/pieces+1)/2*2) {
+		piece, half := &paper.Table{Caption: t.Caption, Columns: columns}, (len(rows)+1)/2
+		rows = append(rows, make([]string, width))
+		for i := range half {
+			piece.Rows = append(piece.Rows, slices.Concat(rows[i], rows[half+i]))
+		}
+		blocks = append(blocks, paper.Block{Table: piece})
 	}
-	return out
+	return blocks
 }
 
 // budgetBlock shows the budget at the ends and the middle of the band, and where the uncertainty is largest.

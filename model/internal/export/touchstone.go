@@ -33,7 +33,8 @@ const (
 const measuringKeys = `data repeats pair next band_plan sweep.correction sweep.correction_max_age reflections.sweep_start reflections.sweep_stop
 	extrapolation.start extrapolation.stop extrapolation.step extrapolation.points extrapolation.drift_check height_scan.step quasi_free_space.source
 	pattern.scan pattern.measure pattern.step pattern.theta_step pattern.phi_step pattern.theta_max pattern.theta pattern.phi
-	pattern.turntable pattern.polarization pattern.phi_port`
+	pattern.turntable pattern.polarization pattern.phi_port
+	sweep.bandwidth sweep.power sweep.averages sweep.reflection sweep.reverse frequency.points frequency.step`
 
 type dataEntry struct {
 	Tx           string `toml:"tx,omitempty"`
@@ -121,6 +122,9 @@ func (t *task) dataEntries() (entries []dataEntry, files []File) {
 			continue
 		}
 		e := dataEntry{Tx: s.Tx, Rx: s.Rx, File: paths[i], Drift: s.Role == sweep.Drift}
+		if t.Input.Job.Method == config.CalculableDipole && t.shown != nil && len(t.shown.Curves) > 0 {
+			e.Rx = t.shown.Curves[0].Antenna // with data files, it names the result
+		}
 		if banded {
 			e.Band = s.Band + 1
 		}
@@ -163,6 +167,11 @@ func (t *task) dataJob(entries []dataEntry, renamed map[string]string) ([]byte, 
 	}
 	for key := range strings.FieldsSeq(measuringKeys) {
 		set(key, "")
+	}
+	if job.QuasiFree != nil && !job.QuasiFree.Simple() {
+		for _, name := range []string{"element", "element_radius", "load_ohms"} { // they only lay out the scan
+			set("quasi_free_space."+name, "")
+		}
 	}
 	for i := range job.Bands {
 		set(analysis.Key("band", i, "antennas"), "")

@@ -43,6 +43,8 @@ type Field struct{ Name, Value string }
 
 // Table has as many cells in each row as it has columns.
 type Table struct {
+	// Caption is repeated with the header on each page.
+	Caption string
 	Columns []Column
 	Rows    [][]string
 	// Totals counts the last rows, which stand out.

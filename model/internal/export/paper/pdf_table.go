@@ -19,6 +19,7 @@ const (
 
 // grid is a table with its text spelt and its columns measured.
 type grid struct {
+	caption string
 	columns []Column
 	header  []string
 	rows    [][]string
@@ -28,7 +29,7 @@ type grid struct {
 
 // measure fills the page's width. Where that is too little, titles wrap, then words, and then the type shrinks.
 func (s *setter) measure(t *Table) grid {
-	g := grid{columns: t.Columns, size: cellSize}
+	g := grid{caption: wrap(s.Spell(t.Caption), small, textWidth)[0], columns: t.Columns, size: cellSize}
 	g.header = curve.Map(t.Columns, func(c Column) string { return s.Spell(c.Title) })
 	g.rows = curve.Map(t.Rows, func(row []string) []string { return curve.Map(row, s.Spell) })
 	bold := style{size: cellSize, bold: true}
@@ -79,7 +80,7 @@ func (s *setter) line(g grid, cells [][]string, number int, st style, ground col
 	x, pad := float64(left), padding*g.size/cellSize
 	for i, lines := range cells {
 		if g.columns[i].Opens {
-			s.fill(plot.Box{Left: x + 2, Top: s.y, Right: x + 2.5, Bottom: s.y + rowHeight}, grey)
+			s.fill(plot.Box{Left: x, Top: s.y, Right: x + 0.5, Bottom: s.y + rowHeight}, grey)
 		}
 		switch {
 		case number >= len(lines):
@@ -96,7 +97,11 @@ func (s *setter) line(g grid, cells [][]string, number int, st style, ground col
 func (s *setter) tableHeader(g grid) {
 	ground, bold := color.RGBA{0xe3, 0xea, 0xf1, 0xff}, style{g.size, true, black}
 	titles, count := g.lines(g.header, bold)
-	s.need(rowHeight * float64(count+4))
+	s.need(rowHeight * float64(count+5))
+	if g.caption != "" {
+		s.put(g.caption, small, left, s.y)
+		s.y += rowHeight
+	}
 	for i, lines := range titles {
 		titles[i] = append(make([]string, count-len(lines)), lines...)
 	}
@@ -111,6 +116,9 @@ func (s *setter) tableHeader(g grid) {
 // table repeats its header on each page.
 func (s *setter) table(t *Table) {
 	g := s.measure(t)
+	if slices.ContainsFunc(t.Columns, func(c Column) bool { return c.Opens }) {
+		s.need(rowHeight * float64(len(t.Rows)+4)) // it is read down one half and then the other
+	}
 	s.tableHeader(g)
 	for r, row := range g.rows {
 		st, ground := style{g.size, r >= len(g.rows)-t.Totals, black}, color.RGBA{}

@@ -36,6 +36,9 @@ func (d *draft) chooseCorrection() error {
 	if err == nil {
 		err = c.Admit(now, maxAge, d.bench.Simulated)
 	}
+	if err == nil && c.Kind == correction.Response && needsReflection(d.job) {
+		err = fmt.Errorf("the job needs S11, which the through response %q cannot give; make it again with: antcal correct %s --kind enhanced", name, name)
+	}
 	if err == nil {
 		d.plan, err = c.Fit(d.plan)
 	}
@@ -49,6 +52,18 @@ func (d *draft) chooseCorrection() error {
 	content, err := c.Encode()
 	d.correction = []runfile.Document{{Name: correction.AttachmentName, Content: content}}
 	return err
+}
+
+// needsReflection reports whether a job's analysis would fail without S11. Others only lose a figure.
+func needsReflection(job *config.Job) bool {
+	switch job.Method {
+	case config.FieldCheck:
+		_, companion := job.Checked()
+		return companion.Name == "" || job.Check.MaxVSWR > 0
+	case config.Pattern:
+		return job.Pattern.Net() && job.Pattern.VSWR == 0
+	}
+	return false
 }
 
 // sameCorrection reports whether raw sweeps of one run mean the same in another.

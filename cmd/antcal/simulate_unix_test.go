@@ -175,6 +175,8 @@ func TestAPocketAnalyserIsFoundCorrectedAndGivesTheTrueGains(t *testing.T) {
 		t.Error("the run claims to know another process's antennas")
 	}
 	hands.correct("--kind response", "through")
+	d.run("init field-check", "", 0)
+	d.run("run field-check.toml", "", 2, "the job needs S11")
 	replaced := d.run(analyze, "", 0)
 	if err := os.Remove(filepath.Join(d.dir, ".local", "share", "antcal", "corrections", "field.json")); err != nil && runtime.GOOS == "linux" {
 		t.Fatal(err)
@@ -197,6 +199,19 @@ func TestTwelveTermsLeaveOnlyNoise(t *testing.T) {
 	if worstDB := d.fromTruth(); !(worstDB < 0.02) {
 		t.Error("want less than 0.02 dB")
 	}
+}
+
+func TestADoubtedStandardIsStoredOnlyIfOverruledAndEveryResultSaysSo(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t, smallJob)
+	hands := d.simulate("--analyzer nanovna-h4 --correction field --out bench.toml")
+	// The antennas are still on, in place of the through.
+	const correct = "correct field --job job.toml --kind response"
+	d.run(correct, "look\n\n", 1, "do not seem to be joined", "nothing was stored")
+	d.run("correct", "", 0, "no correction is stored")
+	d.run(correct, "anyway\n", 0, "taken, although")
+	hands.measure("")
+	d.run("analyze r.antcal", "", 0, "standards that looked wrong: through")
 }
 
 func TestNothingIsCorrectedTwice(t *testing.T) {

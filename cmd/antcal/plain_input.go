@@ -84,11 +84,16 @@ func (a *answers) take(operatorNeeded bool) (text string, ok bool) {
 		return "", false
 	}
 	first := a.held[0]
-	if !operatorNeeded && !a.terminal && (first.scripted || confirms(first.text)) {
+	if !operatorNeeded && !a.terminal && (first.scripted || needsAWaitingRun(first.text)) {
 		return "", false
 	}
 	a.held = a.held[1:]
 	return first.text, true
+}
+
+func needsAWaitingRun(text string) bool {
+	verb, _, _ := strings.Cut(strings.ToLower(text), " ")
+	return confirms(text) || verb == "home" || verb == "jog"
 }
 
 func confirms(text string) bool {

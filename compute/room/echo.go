@@ -44,6 +44,9 @@ type Fit struct {
 	Trace
 	// Smooth is the fitted direct ray, and Direct the trace with the echoes divided out, which keeps its noise and detail.
 	Smooth, Direct []complex128
+	// Steady is Direct less what is plainly noise. Kept is the share of its departure from Smooth that is left.
+	Steady []complex128
+	Kept   []float64
 	// Echoes ascend in delay.
 	Echoes []Echo
 	// PulseS is when the direct pulse arrives.
@@ -56,7 +59,7 @@ type Fit struct {
 
 // FitEchoes models each trace as a smooth response times 1 + Σ gᵢ(f)·exp(−jωτᵢ).
 // The traces were taken at one place in one room, so they share the delays τᵢ,
-// while each has its own slowly changing amplitudes gᵢ. Each has FewestPoints or more.
+// and as much of the slowly changing amplitudes gᵢ as their data bears out. Each has FewestPoints or more.
 //
 // Delays are found in the rough part of log S21 and refined together. The
 // response is a spline that learns where the antennas resonate, and the fit
@@ -89,13 +92,58 @@ func (s *search) outcome(t *track, trace Trace) Fit {
 	}
 	slices.SortFunc(fit.Echoes, func(a, b Echo) int { return cmp.Compare(a.DelayS, b.DelayS) })
 	fit.PulseS = bulkDelay(Trace{trace.FrequencyHz, fit.Smooth})
-	fit.DoubtDB = onto(trace.FrequencyHz, t.frequencyHz, t.doubtDB(s.hidden(t)))
-	ripple := t.residualVariance()
-	for i, noise := range blur(scatter(t.residual), max(6, float64(len(ripple))/60)) {
-		ripple[i] = levelDB(max(ripple[i]-noise, 0))
+	fit.DoubtDB = onto(trace.FrequencyHz, t.frequencyHz, t.doubtDB(&s.pool, s.hidden(t)))
+	whole := t.residualVariance()
+	noise := blur(scatter(t.residual), max(6, float64(len(whole))/60))
+	fit.steady(onto(trace.FrequencyHz, t.frequencyHz, whole), onto(trace.FrequencyHz, t.frequencyHz, noise))
+	if fit.Strongest(0, n) > Rival {
+		// The fit may have taken an echo for the direct ray anywhere, so none of its correction is sure.
+		echoes := make([]float64, n)
+		for i := range echoes {
+			echoes[i] = power(fit.S21[i]/fit.Direct[i] - 1)
+		}
+		for i, variance := range blur(echoes, float64(n)/20) {
+			fit.DoubtDB[i] = max(fit.DoubtDB[i], levelDB(variance))
+		}
 	}
-	fit.RippleDB = onto(trace.FrequencyHz, t.frequencyHz, ripple)
 	return fit
+}
+
+// steady shrinks Direct towards Smooth by Wiener's rule, from the variance of their ratio and the noise in that.
+func (f *Fit) steady(whole, noise []float64) {
+	// A point that lies so many times the noise's variance off is the antennas' own, though its neighbours are not.
+	const standsOut = 9
+	for i, smooth := range f.Smooth {
+		ripple := max(whole[i]-noise[i], 0)
+		kept := max(ripple/(whole[i]+1e-30), 1-standsOut*noise[i]/(power(f.Direct[i]/smooth-1)+1e-30))
+		f.Steady, f.Kept, f.RippleDB = append(f.Steady, smooth+scale(f.Direct[i]-smooth, kept)), append(f.Kept, kept), append(f.RippleDB, levelDB(ripple))
+	}
+}
+
+// Rival is the amplitude, against the direct ray, from which the fit cannot tell whether the echoes came first.
+const Rival = 0.9
+
+// Strongest returns the largest amplitude of all echoes together, from row first to before end.
+func (f *Fit) Strongest(first, end int) float64 {
+	var largest float64
+	for i := first; i < end; i++ {
+		largest = max(largest, power(f.S21[i]/f.Direct[i]-1))
+	}
+	return math.Sqrt(largest)
+}
+
+// Trusted returns the part of the trace, from from to before end, that reaches out from
+// its rows first to last as far as the echoes stay well below the direct ray.
+func (f *Fit) Trusted(first, last int) (from, end int) {
+	const strong = 0.75
+	from, end = first, last+1
+	for from > 0 && f.Strongest(from-1, from) < strong {
+		from--
+	}
+	for end < len(f.S21) && f.Strongest(end, end+1) < strong {
+		end++
+	}
+	return from, end
 }
 
 // levelDB returns the standard deviation of the level that a complex relative variance makes: half of it is phase.
@@ -123,7 +171,7 @@ func (s *search) hidden(t *track) float64 {
 }
 
 // doubtDB carries the covariance of the echoes' amplitudes to each point. It changes slowly, so neighbours share a value.
-func (t *track) doubtDB(hidden float64) []float64 {
+func (t *track) doubtDB(p *pool, hidden float64) []float64 {
 	// The covariance takes the delays, the weights and the spline's freedom as known.
 	// In closed-form rooms, that makes the errors about this much larger than it says.
 	const allowance = 1.5
@@ -135,7 +183,7 @@ func (t *track) doubtDB(hidden float64) []float64 {
 			for u := range factors {
 				factors[u] = scale(t.rays[u/terms].carrier[i], t.polynomials[i][u%terms])
 			}
-			variance = t.inverse.variance(factors)
+			variance = p.variance(t, factors)
 		}
 		doubt[i] = levelDB(hidden + allowance*allowance*variance/max(power(1+t.echoes[i]), 1e-2))
 	}
@@ -200,8 +248,9 @@ func Usable(t Trace, first, last int, marginHz float64) (from, end int) {
 func RippleDB(t Trace, earliestS float64) []float64 {
 	earliestS = max(earliestS, 2/t.spanHz())
 	magnitudes := curve.Map(t.S21, func(s complex128) complex128 { return complex(cmplx.Abs(s), 0) })
-	k := newTrack(Trace{t.FrequencyHz, magnitudes}, earliestS/1.5)
-	k.step(nil)
+	k := newTrack(Trace{t.FrequencyHz, magnitudes}, earliestS/1.5, t.FrequencyHz[0], t.FrequencyHz[len(t.S21)-1])
+	k.assemble(nil, nil)
+	k.settle()
 	reach := max(6, float64(len(k.s21))/t.spanHz()/earliestS/2)
 	ripple := blur(curve.Map(k.residual, power), reach)
 	for i, noise := range blur(scatter(k.residual), reach) {

@@ -74,3 +74,23 @@ func (h hermitian) variance(factors []complex128) (sum float64) {
 	}
 	return sum
 }
+
+// covariance returns the whole inverse, both its triangles. It follows whiten.
+func (h hermitian) covariance() hermitian {
+	c := newHermitian(len(h))
+	for i, row := range h {
+		for j, l := range row[:i+1] {
+			l = cmplx.Conj(l)
+			sums := c[j][:j+1]
+			for k, value := range row[:len(sums)] {
+				sums[k] += l * value
+			}
+		}
+	}
+	for j, row := range c {
+		for k, value := range row[:j] {
+			c[k][j] = cmplx.Conj(value)
+		}
+	}
+	return c
+}

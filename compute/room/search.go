@@ -23,6 +23,9 @@ type search struct {
 	prior   Prior
 	tracks  []*track
 	delaysS []float64
+	// owns says, for each delay, how far the pairs' amplitudes differ.
+	owns []float64
+	pool pool
 	// fixed is 1 if the first delay is the floor's, which is always kept, and else 0.
 	fixed  int
 	spanHz float64
@@ -33,11 +36,12 @@ type search struct {
 
 func newSearch(traces []Trace, prior Prior) *search {
 	s := &search{prior: prior, tracks: make([]*track, len(traces)), transforms: make([]*fourier.CmplxFFT, len(traces)), periodS: math.Inf(1)}
+	lowHz, highHz := math.Inf(1), 0.0
 	for _, trace := range traces {
-		s.spanHz = max(s.spanHz, trace.spanHz())
+		s.spanHz, lowHz, highHz = max(s.spanHz, trace.spanHz()), min(lowHz, trace.FrequencyHz[0]), max(highHz, trace.FrequencyHz[len(trace.S21)-1])
 	}
 	s.prior.EarliestS = max(prior.EarliestS, 2/s.spanHz)
-	s.each(func(p int) { s.tracks[p] = newTrack(traces[p], s.prior.EarliestS) })
+	s.each(func(p int) { s.tracks[p] = newTrack(traces[p], s.prior.EarliestS, lowHz, highHz) })
 	for _, t := range s.tracks {
 		s.periodS = min(s.periodS, float64(len(t.s21)-1)/(t.frequencyHz[len(t.s21)-1]-t.frequencyHz[0]))
 	}
@@ -71,7 +75,7 @@ func (s *search) each(work func(pair int)) {
 }
 
 func (s *search) add(delayS, level float64) {
-	s.delaysS = append(s.delaysS, delayS)
+	s.delaysS, s.owns = append(s.delaysS, delayS), append(s.owns, likelyOwn)
 	for _, t := range s.tracks {
 		var r ray
 		r.expect(level * level)
@@ -98,8 +102,8 @@ func (s *search) run() {
 	}
 	evidence := make([][]lead, len(s.tracks))
 	for round := range warmUp {
+		s.step()
 		s.each(func(p int) {
-			s.tracks[p].step(s.delaysS)
 			if round == 1 {
 				evidence[p] = s.leads(p)
 			}
@@ -110,22 +114,16 @@ func (s *search) run() {
 		}
 	}
 	for round, quiet := 0, 0; ; round++ {
-		last := round == mostRounds || quiet == 3
+		if s.step(); round == mostRounds || quiet == 3 {
+			return
+		}
 		looking := round < mostRounds-2 && quiet < 2
 		s.each(func(p int) {
-			t := s.tracks[p]
-			t.step(s.delaysS)
-			if last {
-				return
-			}
 			if looking {
 				evidence[p] = s.leads(p)
 			}
-			s.learn(t)
+			s.learn(s.tracks[p])
 		})
-		if last {
-			return
-		}
 		s.refine()
 		s.prune()
 		if quiet++; looking && s.extend(evidence, faintest) || round == 0 {
@@ -259,7 +257,7 @@ func (s *search) prune() {
 	for r := len(s.delaysS) - 1; r >= s.fixed; r-- {
 		met := slices.ContainsFunc(s.delaysS[:r], func(delayS float64) bool { return math.Abs(delayS-s.delaysS[r])*s.spanHz < closest/2 })
 		if met || s.level(r) < faintest/2 || s.score(r) < s.significant()/3 {
-			s.delaysS = slices.Delete(s.delaysS, r, r+1)
+			s.delaysS, s.owns = slices.Delete(s.delaysS, r, r+1), slices.Delete(s.owns, r, r+1)
 			for _, t := range s.tracks {
 				t.rays = slices.Delete(t.rays, r, r+1)
 			}

@@ -54,6 +54,8 @@ type ray struct {
 	amplitude amplitude
 	// expected is the variance of each coefficient before the fit, and doubt that after it.
 	expected, doubt [terms]float64
+	// determined is the share of each that this pair's own data decides.
+	determined [terms]float64
 	// carrier is exp(−jωτ) at each point, for carrierS.
 	carrier  []complex128
 	carrierS float64
@@ -77,7 +79,11 @@ type track struct {
 	places      []place
 	smooth      *spline
 	rays        []ray
-	inverse     hermitian
+	// The amplitudes' equations have the whitened matrix inverse, the inverse covariance, and the right-hand side right.
+	inverse, covariance hermitian
+	right               []complex128
+	// lowHz and highHz are the ends of the polynomials, which all pairs share.
+	lowHz, highHz float64
 	// echoes is Σ rays, clean the logarithm of S21 without them, and residual what the spline leaves of that.
 	echoes, clean, residual []complex128
 	weights                 []float64
@@ -87,8 +93,8 @@ type track struct {
 	leads                            []lead
 }
 
-func newTrack(trace Trace, cutoffS float64) *track {
-	t := &track{}
+func newTrack(trace Trace, cutoffS, lowHz, highHz float64) *track {
+	t := &track{lowHz: lowHz, highHz: highHz}
 	last := len(trace.S21) - 1
 	for i := 0; i <= last; i += last/mostPoints + 1 {
 		t.frequencyHz, t.s21 = append(t.frequencyHz, trace.FrequencyHz[i]), append(t.s21, trace.S21[i])
@@ -112,10 +118,8 @@ func newTrack(trace Trace, cutoffS float64) *track {
 	return t
 }
 
-func (t *track) spanHz() float64 { return t.smooth.knotHz * float64(len(t.smooth.roughness)) }
-
 func (t *track) polynomialsAt(frequencyHz float64) chebyshev {
-	return chebyshevAt(2*(frequencyHz-t.smooth.startHz)/t.spanHz() - 1)
+	return chebyshevAt(2*(frequencyHz-t.lowHz)/(t.highHz-t.lowHz) - 1)
 }
 
 // bulkDelay returns the mean group delay, weighted by power. On an even grid it is known only up to 1/step.
@@ -167,8 +171,8 @@ func (t *track) takeLogarithm() {
 	}
 }
 
-// step takes one Gauss-Newton step for the echoes' amplitudes and the spline together.
-func (t *track) step(delaysS []float64) {
+// assemble makes the equations of a Gauss-Newton step for the echoes' amplitudes, of which those variances are expected.
+func (t *track) assemble(delaysS, expected []float64) {
 	knots, unknowns := len(t.smooth.coefficients), terms*len(t.rays)
 	t.smooth.factorize(t.places, t.weights)
 	// About the present echoes E₀, log(1+E) is log(1+E₀) + (E − E₀)/(1+E₀).
@@ -201,16 +205,11 @@ func (t *track) step(delaysS []float64) {
 		for v := range u + 1 {
 			row[v] -= dot(column(u), column(v))
 		}
-		row[u] += complex(1/t.rays[u/terms].expected[u%terms], 0)
+		row[u] += complex(1/expected[u], 0)
 		right[u] -= dot(column(u), seen)
 	}
 	t.inverse.whiten()
-	solution, doubt := t.inverse.solve(right)
-	for u, value := range solution {
-		r := &t.rays[u/terms]
-		r.amplitude[u%terms], r.doubt[u%terms] = value, doubt[u]
-	}
-	t.settle()
+	t.right = right
 }
 
 func (t *track) tune(r *ray, delayS float64) {
@@ -318,7 +317,11 @@ func (t *track) learn() {
 	usual, redundancy := sample[len(sample)/2], t.redundancy()
 	for i, variance := range variances {
 		// A misfit in one place is not noise but a resonance, which the spline must learn to follow.
-		t.weights[i] = 1 / (min(variance, usual+noise[i]) + (redundancy-1)*min(variance, usual) + leastVariance)
+		variance = min(variance, usual+noise[i]) + (redundancy-1)*min(variance, usual) + leastVariance
+		// Where strong echoes all but cancel the direct ray, the logarithm magnifies any fault of theirs.
+		const faulty = 0.03
+		echoes := power(t.echoes[i])
+		t.weights[i] = 1 / (variance + faulty*faulty*echoes*echoes/max(power(1+t.echoes[i]), 1e-3))
 	}
 	t.smooth.weigh(t.places, t.weights)
 	for r := range t.rays {

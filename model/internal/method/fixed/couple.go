@@ -181,8 +181,30 @@ func fitEchoes(all []*measured) {
 		together := func(m *measured) bool { return m.Band == first.Band && m.setting.Layout == first.setting.Layout }
 		group := slices.DeleteFunc(slices.Clone(waiting), func(m *measured) bool { return !together(m) })
 		waiting = slices.DeleteFunc(waiting, together)
-		for i, fit := range room.FitEchoes(curve.Map(group, func(m *measured) room.Trace { return m.wide }), first.setting.prior()) {
-			group[i].fit = &fit
+		fitTogether(group)
+		trimmed := false
+		for _, m := range group {
+			trimmed = m.trim() || trimmed
+		}
+		if trimmed {
+			fitTogether(group)
 		}
 	}
+}
+
+func fitTogether(group []*measured) {
+	for i, fit := range room.FitEchoes(curve.Map(group, func(m *measured) room.Trace { return m.wide }), group[0].setting.prior()) {
+		group[i].fit = &fit
+	}
+}
+
+// trim drops what lies beyond the band where the echoes rival the direct ray, as that misleads the fit within it.
+func (m *measured) trim() bool {
+	from, end := m.fit.Trusted(m.rows[0], m.rows[len(m.rows)-1])
+	if end-from == len(m.wide.S21) || end-from < max(room.FewestPoints, len(m.wide.S21)/2) {
+		return false
+	}
+	m.wide = room.Trace{FrequencyHz: m.wide.FrequencyHz[from:end], S21: m.wide.S21[from:end]}
+	m.rows = curve.Map(m.rows, func(i int) int { return i - from })
+	return true
 }

@@ -19,7 +19,7 @@ import (
 func (m *measured) finish() error {
 	s21 := analysis.Pick(m.wide.S21, m.rows)
 	// The noise shows best where the echoes' ripple is gone, and in the whole sweep.
-	quiet, noiseShare := m.wide.S21, 1.0
+	quiet, noiseShare := m.wide.S21, curve.Constant(len(m.rows), 1)
 	if m.fit != nil {
 		quiet = m.fit.Direct
 	}
@@ -35,15 +35,18 @@ func (m *measured) finish() error {
 		if err := analysis.RequireTransmission(&left); err != nil {
 			return err
 		}
-		noiseShare = math.Sqrt2
+		noiseShare = curve.Constant(len(m.rows), math.Sqrt2)
 	case config.RemoveEchoFit:
-		s21 = analysis.Pick(m.fit.Direct, m.rows)
+		s21 = analysis.Pick(m.fit.Steady, m.rows)
+		// The smooth response takes up about as much noise as a gate that ends before the first echo.
+		smoothShare := math.Sqrt(min(m.setting.firstEchoS()*stepOf(m.wide.FrequencyHz), 1))
+		noiseShare = curve.Map(analysis.Pick(m.fit.Kept, m.rows), func(kept float64) float64 { return max(kept, smoothShare) })
 	case config.RemoveGate:
 		if err := m.placeGate(); err != nil {
 			return err
 		}
 		s21, placementDB = m.applyGate()
-		noiseShare = math.Sqrt((m.gate.BeforeS + m.gate.AfterS) * stepOf(m.wide.FrequencyHz))
+		noiseShare = curve.Constant(len(m.rows), math.Sqrt((m.gate.BeforeS+m.gate.AfterS)*stepOf(m.wide.FrequencyHz)))
 	}
 	m.levelDB = curve.Map(s21, gain.AmplitudeDB)
 	for i, f := range m.FrequencyHz {
@@ -53,7 +56,9 @@ func (m *measured) finish() error {
 		m.PhaseRad = gain.ProductPhase(s21, m.DistanceM, m.FrequencyHz)
 	}
 	if noiseDB, dof := uncertainty.TraceNoise(quiet); noiseDB != nil {
-		m.noiseDB = curve.Map(analysis.Pick(noiseDB, m.rows), func(dB float64) float64 { return noiseShare * dB })
+		for i, row := range m.rows {
+			m.noiseDB = append(m.noiseDB, noiseShare[i]*noiseDB[row])
+		}
 		m.Terms = append(m.Terms, analysis.Term{Name: "noise", StandardDB: m.noiseDB, Dof: curve.Constant(len(m.rows), dof)})
 	}
 	m.addReflectionTerms()

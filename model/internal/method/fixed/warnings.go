@@ -3,7 +3,6 @@ package fixed
 import (
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"antcal/compute/gain"
@@ -64,10 +63,8 @@ func (m *measured) doubts() (found []string) {
 		}
 		return found
 	}
-	// Where the echoes outweigh the direct ray, the fit cannot tell which of them came first.
-	const strongest = 0.9
-	strong := func(i int) bool { return cmplx.Abs(m.wide.S21[m.rows[i]]/m.fit.Direct[m.rows[i]]-1) > strongest }
-	if where := analysis.Where(m.FrequencyHz, strong); where != "" {
+	strong := func(i int) bool { return m.fit.Strongest(i, i+1) > room.Rival }
+	if where := analysis.Where(m.wide.FrequencyHz, strong); where != "" {
 		found = append(found, fmt.Sprintf("%s: the echoes are as strong as the direct ray %s, so the result and its uncertainty are doubtful; move the antennas closer together, or lay absorber", m.Title(), where))
 	}
 	return found

@@ -26,6 +26,8 @@ type Prior struct {
 	FloorS, FloorLevel float64
 	// EarliestS is the delay below which a ripple is taken to be the antennas' own.
 	EarliestS float64
+	// Clear says that no echo is expected, so that it takes more evidence to find any.
+	Clear bool
 }
 
 // Echo is a ray that arrives after the direct one.
@@ -69,7 +71,9 @@ func FitEchoes(traces []Trace, prior Prior) []Fit {
 		return nil
 	}
 	s := newSearch(traces, prior)
-	s.run()
+	if s.run(); prior.Clear {
+		s.dismiss()
+	}
 	fits := make([]Fit, len(traces))
 	s.each(func(p int) { fits[p] = s.outcome(s.tracks[p], traces[p]) })
 	return fits

@@ -185,3 +185,90 @@ func TestAnyTraceGivesFiniteFigures(t *testing.T) {
 		}
 	}
 }
+
+// dipoles returns the pairs of three short dipoles that resonate at different frequencies, each with the echoes of a room.
+func dipoles(points int, q float64, echoes func(pair int, frequencyHz float64) complex128) (traces []Trace, truths []func(float64) complex128) {
+	for p, at := range [][2]float64{{0.9e9, 1.3e9}, {0.9e9, 2.1e9}, {1.3e9, 2.1e9}} {
+		truth := func(f float64) complex128 {
+			return wave(0.02, 9e-9, f) / complex(1, q*(f/at[0]-at[0]/f)) / complex(1, q*(f/at[1]-at[1]/f))
+		}
+		traces, truths = append(traces, trace(points, func(f float64) complex128 { return truth(f) * (1 + echoes(p, f)) })), append(truths, truth)
+	}
+	return traces, truths
+}
+
+func TestResonancesInFreeSpaceAreNotTakenForEchoes(t *testing.T) {
+	for _, points := range []int{41, 61, 91, 121, 181} {
+		for _, q := range []float64{3, 6, 10} {
+			traces, _ := dipoles(points, q, func(int, float64) complex128 { return 0 })
+			if found := FitEchoes(traces, Prior{EarliestS: 1.5e-9, Clear: true})[0].Echoes; len(found) > 0 {
+				t.Errorf("%d points and a Q of %g give an echo of %.4f at %g s", points, q, found[0].Level([]int{10, 20, 30}), found[0].DelayS)
+			}
+		}
+	}
+	traces, _ := dipoles(181, 6, func(_ int, f float64) complex128 { return wave(0.01, 12e-9, f) })
+	if found := FitEchoes(traces, Prior{EarliestS: 1.5e-9, Clear: true})[0].Echoes; !slices.ContainsFunc(found, func(e Echo) bool { return math.Abs(e.DelayS-12e-9) < 0.2e-9 }) {
+		t.Error("a true echo of −40 dB was dismissed")
+	}
+}
+
+// noisyRoom has a floor's echo and a second one, both stronger at low frequencies.
+func noisyRoom(floorS, secondS, noise float64) func(int, float64) complex128 {
+	random := rand.New(rand.NewPCG(4, 4))
+	return func(_ int, f float64) complex128 {
+		return wave(-0.2*math.Sqrt(1e9/f), floorS, f) + wave(0.08*1e9/f, secondS, f) + complex(noise*random.NormFloat64(), noise*random.NormFloat64())
+	}
+}
+
+func inBandDB(fit Fit, s21 []complex128, truth func(float64) complex128) float64 {
+	return worstDB(fit.FrequencyHz[40:361], s21[40:361], truth)
+}
+
+func TestAnEchoJustBehindTheFloorsIsNotTakenForTheAntennas(t *testing.T) {
+	for _, q := range []float64{4, 7, 10, 15} {
+		traces, truths := dipoles(401, q, noisyRoom(3e-9, 3.9e-9, 0.003))
+		for p, fit := range FitEchoes(traces, Prior{FloorS: 3e-9, FloorLevel: 0.2, EarliestS: 1.5e-9}) {
+			if leftDB := inBandDB(fit, fit.Steady, truths[p]); leftDB > 0.2 {
+				t.Errorf("Q of %g, pair %d: %.2f dB is left", q, p, leftDB)
+			}
+		}
+	}
+}
+
+func TestPairsTogetherTellAnEarlyEchoFromTheirResonancesAndShedNoise(t *testing.T) {
+	traces, truths := dipoles(401, 15, noisyRoom(2e-9, 7e-9, 0.01))
+	prior := Prior{FloorS: 2e-9, FloorLevel: 0.2, EarliestS: 1.5e-9}
+	var aloneDB, togetherDB, steadyDB, noisyDB float64
+	for p, fit := range FitEchoes(traces, prior) {
+		aloneDB, togetherDB = aloneDB+inBandDB(fit, FitEchoes(traces[p:p+1], prior)[0].Smooth, truths[p]), togetherDB+inBandDB(fit, fit.Smooth, truths[p])
+		steadyDB, noisyDB = steadyDB+inBandDB(fit, fit.Steady, truths[p]), noisyDB+inBandDB(fit, fit.Direct, truths[p])
+	}
+	if togetherDB > 0.75*aloneDB || steadyDB > 0.9*noisyDB {
+		t.Errorf("the errors sum to %.3f dB together and %.3f dB alone, and to %.3f dB with the noise shed and %.3f dB without", togetherDB, aloneDB, steadyDB, noisyDB)
+	}
+}
+
+func TestPairsThatSeeAnEchoDifferentlyKeepTheirOwnAmplitudes(t *testing.T) {
+	sizes := []float64{0.3, -0.1, 0}
+	traces, truths := dipoles(401, 4, func(p int, f float64) complex128 { return wave(sizes[p], 3e-9, f) })
+	for p, fit := range FitEchoes(traces, Prior{FloorS: 3e-9, FloorLevel: 0.2, EarliestS: 1.5e-9}) {
+		if worst := worstDB(fit.FrequencyHz, fit.Steady, truths[p]); worst > 0.1 {
+			t.Errorf("an echo of %g leaves %.3f dB", sizes[p], worst)
+		}
+	}
+}
+
+func TestTheDoubtCoversEchoesThatOutweighTheDirectRay(t *testing.T) {
+	traces, truths := dipoles(401, 4, func(_ int, f float64) complex128 { return wave(-0.9*1e9/f, 3e-9, f) })
+	for p, fit := range FitEchoes(traces, Prior{FloorS: 3e-9, FloorLevel: 0.3, EarliestS: 1.5e-9}) {
+		covered := 0
+		for i, f := range fit.FrequencyHz {
+			if math.Abs(gain.AmplitudeDB(fit.Steady[i]/truths[p](f))) < 2*fit.DoubtDB[i] {
+				covered++
+			}
+		}
+		if covered < 361 {
+			t.Errorf("pair %d: the doubt covers %d of 401 points", p, covered)
+		}
+	}
+}

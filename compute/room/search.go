@@ -93,12 +93,11 @@ func (s *search) learn(t *track) {
 
 func (s *search) run() {
 	// The spline learns the resonances first, or they would pass for early echoes.
-	// Strong echoes are taken on the way, or it would learn them too.
-	// Such an echo is likelier where the floor's is not foretold.
+	// Plain echoes are taken on the way, or it would learn them too.
 	const warmUp = 3
-	strong := 0.1
-	if s.fixed == 0 {
-		strong /= 2
+	strong := 0.015
+	if s.prior.Clear {
+		strong = 0.05
 	}
 	evidence := make([][]lead, len(s.tracks))
 	for round := range warmUp {
@@ -111,6 +110,7 @@ func (s *search) run() {
 		})
 		if round == 1 {
 			s.extend(evidence, strong)
+			s.flank()
 		}
 	}
 	for round, quiet := 0, 0; ; round++ {
@@ -161,17 +161,19 @@ func (s *search) leads(pair int) []lead {
 	}
 	s.transforms[pair].Sequence(spectrum, spectrum)
 	misfit := max(variance/float64(len(t.s21)), 1)
-	for k, value := range spectrum {
-		delayS, visible := float64(k)*s.binS, total
-		if folded := min(delayS, s.periodS-delayS); folded*t.smooth.knotHz < 0.5 {
+	for folded := range bins/2 + 1 {
+		visible := total
+		if delayS := float64(folded) * s.binS; delayS*t.smooth.knotHz < 0.5 {
 			visible = 1e-9 * total
-			response := t.smooth.response(folded)
+			response := t.smooth.response(delayS)
 			for j, roughness := range t.smooth.roughness {
 				w := t.smooth.localWeight(j)
 				visible += w * response / (response + w*roughness)
 			}
 		}
-		leads[k] = lead{delayS, power(value) / visible / misfit, math.Sqrt(power(value)) / visible}
+		for _, k := range [2]int{folded, (bins - folded) % bins} {
+			leads[k] = lead{float64(k) * s.binS, power(spectrum[k]) / visible / misfit, math.Sqrt(power(spectrum[k])) / visible}
+		}
 	}
 	return leads
 }
@@ -200,13 +202,30 @@ func (s *search) extend(evidence [][]lead, leastLevel float64) (added bool) {
 	const lobe = 0.1
 	var best float64
 	for _, l := range peaks {
-		near := func(delayS float64) bool { return math.Abs(delayS-l.delayS)*s.spanHz < closest }
-		if l.score > lobe*best && len(s.delaysS) < s.capacity() && !slices.ContainsFunc(s.delaysS, near) {
+		if l.score > lobe*best && s.hasRoomAt(l.delayS) {
 			s.add(l.delayS, l.level)
 			added, best = true, max(best, l.score)
 		}
 	}
 	return added
+}
+
+// flank tries an echo on either side of the floor's, such as a ceiling's. The floor's changing
+// amplitude takes up too much of one there for the spectrum to show it, and the spline would learn the rest.
+func (s *search) flank() {
+	const apart, level = 2, 0.05 // in units of 1/span, and against the direct ray
+	if s.fixed == 0 {
+		return
+	}
+	for _, delayS := range []float64{s.delaysS[0] + apart/s.spanHz, s.delaysS[0] - apart/s.spanHz} {
+		if delayS >= s.prior.EarliestS && s.hasRoomAt(delayS) {
+			s.add(delayS, level)
+		}
+	}
+}
+
+func (s *search) hasRoomAt(delayS float64) bool {
+	return len(s.delaysS) < s.capacity() && !slices.ContainsFunc(s.delaysS, func(other float64) bool { return math.Abs(other-delayS)*s.spanHz < closest })
 }
 
 // capacity leaves most of the points to check the fit.
@@ -250,6 +269,25 @@ func (s *search) level(r int) (level float64) {
 		level = max(level, math.Sqrt(t.rays[r].amplitude.power()))
 	}
 	return level
+}
+
+// dismiss drops every echo unless one of them is beyond doubt. On a coarse or noiseless sweep,
+// what the spline misses of a resonance scores up to fifteen times what noise can.
+func (s *search) dismiss() {
+	const beyondDoubt = 20
+	for r := range s.delaysS {
+		if r < s.fixed || s.score(r) > beyondDoubt*s.significant() {
+			return
+		}
+	}
+	if len(s.delaysS) == 0 {
+		return
+	}
+	s.delaysS, s.owns = nil, nil
+	for _, t := range s.tracks {
+		t.rays = nil
+	}
+	s.step()
 }
 
 // prune drops the echoes that the fit no longer needs, and the later found of two that have met.

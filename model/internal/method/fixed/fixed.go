@@ -61,7 +61,7 @@ func (s setting) prior() room.Prior {
 	for _, a := range s.Antennas {
 		pathM = max(pathM, 2*float64(a.Size))
 	}
-	p := room.Prior{EarliestS: pathM / gain.SpeedOfLight}
+	p := room.Prior{EarliestS: pathM / gain.SpeedOfLight, Clear: !inRoom(s.Job)}
 	if s.hasFloor() {
 		p.FloorS, p.FloorLevel = s.PathDifferenceM()/gain.SpeedOfLight, s.DirectM()/(s.DirectM()+s.PathDifferenceM())
 		if !s.Geometry.Metal() {

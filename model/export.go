@@ -1,6 +1,7 @@
 package model
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"antcal/compute/curve"
 	"antcal/config"
@@ -82,7 +84,7 @@ func (s *Session) Export(o ExportOptions) (done Exported, err error) {
 		return done, err
 	}
 	files, notes, err := format.Write(source, export.Options{Antenna: o.Antenna, StepHz: o.StepHz, FrequencyHz: o.FrequencyHz, Chart: o.Chart, Subject: o.Subject})
-	if done.Notes = notes; err != nil {
+	if done.Notes = append(notes, source.Doubts...); err != nil {
 		return done, err
 	}
 	if format.Name == "touchstone" {
@@ -164,7 +166,7 @@ func (s *Session) exportSource(format export.Format, o ExportOptions) (source ex
 		return source, inputs, nil
 	}
 	var labErr error
-	source.Lab, labErr = readLab(labPath)
+	source.Lab, source.Doubts, labErr = readLab(labPath)
 	source.Details, err = e.input.Job.Certificate.With("--detail", o.Details)
 	return source, inputs, errors.Join(labErr, err)
 }
@@ -184,17 +186,21 @@ func labInPlace(dir string) string {
 	return ""
 }
 
-func readLab(path string) (config.Lab, error) {
+// readLab also doubts a file in a code page, as a wrong guess would garble a name on the certificate.
+func readLab(path string) (_ config.Lab, doubts []string, _ error) {
 	if path == "" {
-		return config.Lab{}, nil
+		return config.Lab{}, nil, nil
 	}
 	text, err := config.ReadFile(path)
 	if err != nil {
-		return config.Lab{}, err
+		return config.Lab{}, nil, err
 	}
 	lab, err := config.ParseLab(path, text)
 	if err != nil {
-		return config.Lab{}, err
+		return config.Lab{}, nil, err
 	}
-	return *lab, nil
+	if raw, err := os.ReadFile(path); err == nil && !utf8.Valid(raw) && !bytes.Contains(raw, []byte{0}) { // UTF-16 has zeros
+		doubts = []string{path + " is not UTF-8 and was read as Windows-1252; check its accented letters, or save it as UTF-8"}
+	}
+	return *lab, doubts, nil
 }

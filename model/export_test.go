@@ -83,6 +83,9 @@ func TestEveryTemplateExportsEveryFormatOrSaysWhyNot(t *testing.T) {
 			if template.Name == "extrapolation" {
 				must(t, s.Choose([]view.Choice{{Key: "extrapolation.model", Value: `"polynomial"`}, {Key: "extrapolation.order", Value: "4"}}))
 			}
+			if template.Name == "room" { // not every pair has this frequency
+				exported(t, s, ExportOptions{Out: "low.html", FrequencyHz: 700e6})
+			}
 			requireSameAgain(t, s)
 			c := resultOf(t, s).Curves[0]
 			for _, f := range ExportFormats() {
@@ -198,6 +201,10 @@ func TestACertificateSaysWhatWasGivenAndInventsNothing(t *testing.T) {
 	}
 	_, err := s.Export(ExportOptions{Out: "x.html", Details: []string{"numbr=1"}})
 	refused(t, err, `"number"`)
+	writeText(t, "old.toml", "name = '\xc9talon'\n")
+	done, err := s.Export(ExportOptions{Out: "x.html", Lab: "old.toml"})
+	must(t, err)
+	mentions(t, done.Notes, "Windows-1252")
 
 	o.Out = "full.pdf"
 	exported(t, s, o)

@@ -29,13 +29,13 @@ func (t *task) resultBlocks() (blocks []paper.Block) {
 			t.note("%s has %d frequencies, and each gets a row; --step makes a shorter certificate", c.Antenna, len(c.FrequencyHz))
 		}
 		blocks = append(blocks, paper.Block{Heading: "Results: " + t.item(c.Antenna), Text: uncertaintyStatement(c), Figures: mainFigures(c)})
-		for _, columns := range tableColumns(c) {
-			table := valueTable(c, columns)
-			table.Caption = t.item(c.Antenna)
-			blocks = append(blocks, folded(table)...)
-		}
 		if c.Budget != nil && len(c.Budget.Terms) > 0 {
 			blocks = append(blocks, budgetBlock(c))
+		}
+		for _, columns := range tableColumns(c) {
+			table := valueTable(c, columns)
+			table.Caption = "Results of " + t.item(c.Antenna)
+			blocks = append(blocks, folded(table)...)
 		}
 	}
 	return blocks
@@ -245,9 +245,12 @@ func (t *task) diagnosticBlocks() (blocks []paper.Block, err error) {
 	subjects, heading := t.subjects(), "Diagnostics"
 	var figures []plot.Figure
 	for _, subject := range subjects[:min(len(subjects), mostSubjects)] {
-		page, err := t.page(subject)
-		if err != nil {
-			return nil, err
+		page, outside := t.page(subject)
+		// A pair of another band is drawn at its nearest frequency.
+		if outside != nil && !slices.ContainsFunc(subjects, func(other string) bool {
+			return curve.Covers(t.Page(view.Selection{Subject: other}).FrequencyHz, t.FrequencyHz)
+		}) {
+			return nil, outside
 		}
 		own := diagnostics(page)
 		if t.shown.Method == config.Pattern {

@@ -37,6 +37,8 @@ type Source struct {
 	Run     *Run
 	Lab     config.Lab
 	Details config.Certificate
+	// Doubts concern the reading of the lab profile.
+	Doubts []string
 	// Program is the version of antcal that exports, at the time Now.
 	Program string
 	Now     time.Time

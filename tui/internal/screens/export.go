@@ -86,7 +86,9 @@ func (s *session) exportOptions(o model.ExportOptions, f model.ExportFormat) mod
 			o.Chart, o.Subject, o.FrequencyHz = chart.Title, s.page.Selection.Subject, s.page.Selection.FrequencyHz
 		}
 	case "pdf", "html":
-		o.FrequencyHz = s.page.Selection.FrequencyHz
+		if s.info.Method == config.Pattern {
+			o.FrequencyHz = s.page.Selection.FrequencyHz
+		}
 	case "msi":
 		o.StepHz, o.FrequencyHz = 0, s.page.Selection.FrequencyHz
 	case "touchstone":

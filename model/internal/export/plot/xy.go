@@ -145,7 +145,7 @@ func (d *Drawing) xy(f Figure, pens []Path, room Box) {
 	for _, y := range fr.y.ticks() {
 		fr.Left = max(fr.Left, room.Left+15+typeface.Width(fr.y.text(y), labelSize, false))
 	}
-	fr.x = newScale(xAxis, xs, fr.Width()/32)
+	fr.x = newScale(xAxis, xs, fr.Width()/28)
 	for i, s := range f.Series {
 		d.band(fr, s, f.spread(i), factor, pens[i])
 	}

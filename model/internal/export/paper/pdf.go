@@ -187,12 +187,14 @@ func (s *setter) paragraph(text string, st style, x float64) {
 
 func (s *setter) block(b Block) {
 	if b.NewPage {
-		s.need(bottom)
+		s.need(bottom / 2) // a page that has only begun is new enough
 	}
 	drawings := b.drawings(s.Spell)
 	// A heading stays with what follows it.
 	following := 40.0
 	switch {
+	case len(b.Signatures) > 0:
+		following += 35
 	case len(drawings) > 0:
 		following += drawings[0].Height
 	case b.Table != nil && len(b.Table.Rows) <= 25:

@@ -41,7 +41,7 @@ func (d *Drawing) polar(f Figure, pens []Path, room Box) {
 	}
 	d.rule(grey, circle(centre, radius, 120)...)
 	d.upward(Point{max(room.Left+7, centre.X-radius-30), centre.Y}, axisTitle(f.Y))
-	for i, s := range f.Series {
+	for i, s := range slices.Backward(f.Series) { // the first lies on top
 		points := make([]Point, min(len(s.X), len(s.Y)))
 		for k := range points {
 			points[k] = around(centre, radius*level.share(s.Y[k]), s.X[k])

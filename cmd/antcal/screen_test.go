@@ -40,7 +40,7 @@ func TestEnterAloneTakesANewUserThroughAWholeCalibration(t *testing.T) {
 	mount("1")
 	mount("2")
 	mount("3")
-	term.sees("✓ done", "At 3.500 GHz", "Antenna factor")
+	term.sees("✓ done", "At 3.500 GHz", "Antenna factor", "e export", "t whole table")
 	// The bell rings for each of the five prompts, and for the end.
 	if bells := strings.Count(term.output(), "\a"); bells != 6 {
 		t.Errorf("the bell rang %d times", bells)

@@ -128,7 +128,7 @@ func (s *session) resultView(t look.Theme, width, height int) []string {
 	}
 	var table []string
 	if s.onColumn() && height-len(lines) >= 19 {
-		table = s.tablePane(t, 0, width, max(6, height/4))
+		table = s.tablePane(t, " · t whole table", 0, width, max(6, height/4))
 	}
 	rest, right := height-len(lines)-len(table), sideWidth(width)
 	lines = append(lines, look.Beside(s.resultCharts.Pane(t, s.cursorHz(), width-right, rest), s.resultSide(t, right, rest))...)
@@ -199,16 +199,16 @@ func (s *session) antennaKey() ui.Binding {
 }
 
 func (s *session) resultBindings(extra []ui.Binding) []ui.Binding {
-	subject, controls, data := s.antennaKey(), s.controlKeys(), []ui.Binding{s.tableKey(), s.budgetKey()}
+	controls, table, budget := s.controlKeys(), s.tableKey(), s.budgetKey()
 	keys := s.chartKeys()
 	if s.isLive() {
 		keys = append([]ui.Binding{s.stopKey()}, keys...)
 	}
-	// The footer is short, so the keys that belong to the chart on view come first.
+	// The footer is short, so the keys that belong to the chart on view come first. The table's pane names its own.
 	if s.onColumn() {
-		keys = slices.Concat(keys, data, extra, []ui.Binding{subject}, controls)
+		keys = slices.Concat(keys, []ui.Binding{budget}, extra, []ui.Binding{table, s.antennaKey()}, controls)
 	} else {
-		keys = slices.Concat(keys, []ui.Binding{s.subjectKey()}, controls, data, extra)
+		keys = slices.Concat(keys, []ui.Binding{s.subjectKey()}, controls, []ui.Binding{table, budget}, extra)
 	}
 	if s.info.IsRun {
 		keys = append(keys, s.retakeKey(), s.pauseKey(), ui.Key("v", "run", "show the run screen", s.toggleResult), s.logKey())

@@ -12,7 +12,7 @@ import (
 )
 
 // tablePane shows the chosen antenna's rows around the cursor, with as many whole columns as fit from the first on.
-func (s *session) tablePane(t look.Theme, firstColumn, width, height int) []string {
+func (s *session) tablePane(t look.Theme, hint string, firstColumn, width, height int) []string {
 	curve := s.curve()
 	inner, rows := look.Inside(width, height)
 	if curve == nil || rows < 2 {
@@ -39,9 +39,9 @@ func (s *session) tablePane(t look.Theme, firstColumn, width, height int) []stri
 	}
 	unit, unitHz, decimals := frequencyFormat(curve.FrequencyHz)
 	add(unit, func(row int) string { return look.Number(curve.FrequencyHz[row]/unitHz, decimals) })
-	p := look.Pane{Title: curve.Antenna, Note: fmt.Sprintf("row %d of %d", cursor+1, n)}
+	p := look.Pane{Title: curve.Antenna + hint, Note: fmt.Sprintf("row %d of %d", cursor+1, n)}
 	if len(s.result.Curves) > 1 {
-		p.Title += " · p shows another antenna"
+		p.Title += " · p another antenna"
 	}
 	var notes []string
 	for i := min(firstColumn, len(curve.Columns)); i < len(curve.Columns); i++ {
@@ -130,7 +130,7 @@ func (tb *table) Header() ui.Header { return ui.Header{} }
 
 func (tb *table) View(t look.Theme, width, height int) []string {
 	tb.rows = height - 3
-	return tb.run.tablePane(t, tb.firstColumn, width, height)
+	return tb.run.tablePane(t, "", tb.firstColumn, width, height)
 }
 
 func (tb *table) Keys() []ui.Binding {

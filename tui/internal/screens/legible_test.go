@@ -83,3 +83,15 @@ func TestAKeyThatRefitsIsAcknowledgedAtOnce(t *testing.T) {
 	close(f.gate)
 	u.until("the new fit", func() bool { return strings.Contains(u.screen(), "n=3") && !strings.Contains(u.screen(), "working…") })
 }
+
+func TestEveryUncertaintyIsRoundedUpAndStandsBesideItsValue(t *testing.T) {
+	f := newFake(live.Done, 41)
+	f.result.Curves[0].Add(result.Quantity{Key: "trp_dbm", Label: "TRP", Unit: "dBm"}, spaced(20, 20, 41))
+	f.result.Curves[0].Add(result.Quantity{Key: "trp_uncertainty_db", Label: "U of TRP", Unit: "dB"}, spaced(0.121, 0.121, 41))
+	u := watch(t, f)
+	u.sees("1/6")
+	u.press("c", "end", "enter")
+	u.sees("horn-a 0.13")
+	u.press("c", "up", "enter")
+	u.sees("horn-a 20.00 ±0.13")
+}

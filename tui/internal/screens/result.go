@@ -65,19 +65,6 @@ func (s *session) setResultCharts() {
 
 func isNumber(v float64) bool { return !math.IsNaN(v) }
 
-// uncertaintyOf returns the expanded uncertainty that applies to a quantity of a curve, or nil.
-// Antenna factor is gain and a constant in decibels, so the two share theirs.
-func uncertaintyOf(c *result.Curve, q result.Quantity) []float64 {
-	kin := []result.Quantity{result.Gain, result.AntennaFactor, result.MagneticFactor}
-	if len(c.Columns) == 0 || q == result.Uncertainty {
-		return nil
-	}
-	if first := c.Columns[0].Quantity; q != first && (!slices.Contains(kin, q) || !slices.Contains(kin, first)) {
-		return nil
-	}
-	return c.Values(result.Uncertainty)
-}
-
 // isUnwrapped reports whether values are a phase that runs on beyond ±180°, which needs saying.
 func isUnwrapped(q result.Quantity, values []float64) bool {
 	return q.Unit == "deg" && strings.Contains(strings.ToLower(q.Label), "phase") &&
@@ -87,7 +74,7 @@ func isUnwrapped(q result.Quantity, values []float64) bool {
 // columnChart draws one quantity of all antennas, with the chosen one's uncertainty as a band.
 func (s *session) columnChart(q result.Quantity) view.Chart {
 	c := view.Chart{Title: q.Label, X: view.Axis{Unit: view.Hertz}, Y: view.Axis{Unit: q.Unit}}
-	if q == result.Uncertainty {
+	if q.IsUncertainty() {
 		c.Y.Label = ui.UncertaintyLabel
 	}
 	for i := range s.result.Curves {
@@ -98,7 +85,7 @@ func (s *session) columnChart(q result.Quantity) view.Chart {
 		if isUnwrapped(q, values) {
 			c.Caption = "unwrapped"
 		}
-		u := uncertaintyOf(curve, q)
+		u := curve.UncertaintyOf(q).Values
 		if curve != s.curve() || len(u) != len(values) || !slices.ContainsFunc(u, isNumber) {
 			continue
 		}
@@ -162,7 +149,7 @@ func (s *session) readOut(t look.Theme, q result.Quantity, width int) []string {
 		curve := &s.result.Curves[i]
 		at := ui.At(curve.FrequencyHz, s.cursorHz())
 		value := t.Paint(look.Strong, valueText(q, valueAt(curve.Values(q), at)))
-		if u := valueAt(uncertaintyOf(curve, q), at); isNumber(u) {
+		if u := valueAt(curve.UncertaintyOf(q).Values, at); isNumber(u) {
 			value += t.Clean(" ±" + look.Uncertainty(u, 2))
 		}
 		name := chart.Marker(t, i) + " " + t.Clean(curve.Antenna)
@@ -176,7 +163,7 @@ func (s *session) readOut(t look.Theme, q result.Quantity, width int) []string {
 
 // valueText words a value of a quantity.
 func valueText(q result.Quantity, value float64) string {
-	if q == result.Uncertainty {
+	if q.IsUncertainty() {
 		return look.Uncertainty(value, 2)
 	}
 	return look.Number(value, 2)

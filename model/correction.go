@@ -10,6 +10,7 @@ import (
 	"antcal/config"
 	"antcal/instruments"
 	"antcal/model/internal/correction"
+	"antcal/model/internal/method"
 	"antcal/model/internal/plan"
 	"antcal/model/internal/rig"
 	"antcal/model/internal/runfile"
@@ -75,7 +76,8 @@ func sameCorrection(a, b []runfile.Document) bool {
 type hostCorrection struct {
 	corrector *correction.Corrector
 	// benchChoice is that of the run's latest bench.
-	benchChoice config.CorrectionChoice
+	benchChoice  config.CorrectionChoice
+	loadMismatch method.LoadMismatch
 }
 
 func hostCorrectionOf(attachments []runfile.Document, bench runfile.Document) (hostCorrection, error) {
@@ -84,6 +86,7 @@ func hostCorrectionOf(attachments []runfile.Document, bench runfile.Document) (h
 		return hostCorrection{}, err
 	}
 	h := hostCorrection{corrector: &correction.Corrector{Correction: c}}
+	h.loadMismatch = method.LoadMismatch{FrequencyHz: c.FrequencyHz, StandardDB: c.LoadMismatchDB()}
 	if parsed, err := config.ParseBench(bench.Name, bench.Content); err == nil {
 		h.benchChoice = parsed.CorrectionChoice
 	}

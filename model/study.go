@@ -123,7 +123,7 @@ func (s *Session) input() (method.Input, error) {
 	}
 	return method.Input{
 		Job: st.job, Sweeps: slices.Clip(st.sweeps), Files: st.files, Origin: st.origin, Memo: st.memo,
-		Partial: len(st.sweeps) < len(s.plan.Steps), ForeignRange: st.foreignRange,
+		Partial: len(st.sweeps) < len(s.plan.Steps), ForeignRange: st.foreignRange, LoadMismatch: st.correction.loadMismatch,
 	}, nil
 }
 

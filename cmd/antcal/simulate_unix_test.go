@@ -170,7 +170,7 @@ func TestAPocketAnalyserIsFoundCorrectedAndGivesTheTrueGains(t *testing.T) {
 		t.Error("want less than 0.1 dB")
 	}
 	const analyze = "analyze r.antcal --format json"
-	want := d.run(analyze, "", 0, "SIMULATED", "leaves port 2's mismatch")
+	want := d.run(analyze, "", 0, "SIMULATED", "leaves port 2's mismatch", `"port 2 mismatch"`)
 	if strings.Contains(want, "true gain") || strings.Contains(want, "simulated_gain_dbi") {
 		t.Error("the run claims to know another process's antennas")
 	}

@@ -95,6 +95,10 @@ func (t Terms) LoadMismatchDB(reflection float64) float64 {
 	return -20 * math.Log10(max(1-cmplx.Abs(t.LoadMatch)*reflection, 0))
 }
 
+// LoadMismatchStandardDB is the standard uncertainty of the same, for a passive device of which nothing is known.
+// Its S22 is taken as uniform over the unit disk, where the real part has a standard deviation of one half.
+func (t Terms) LoadMismatchStandardDB() float64 { return 20 / math.Ln10 * cmplx.Abs(t.LoadMatch) / 2 }
+
 // Full corrects all four parameters with all twelve terms.
 func Full(forward, reverse Terms, measured TwoPort) TwoPort {
 	f, r := forward, reverse

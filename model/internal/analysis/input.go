@@ -26,6 +26,8 @@ type Input struct {
 	ScalarBench bool
 	// ForeignRange says that simulated sweeps come from emulators in another process, whose true gains are not known here.
 	ForeignRange bool
+	// LoadMismatch is empty unless an error correction on the host leaves one of known size.
+	LoadMismatch LoadMismatch
 	// Memo may be nil.
 	Memo *Memo
 }

@@ -257,18 +257,27 @@ func (c *Correction) Warnings(p plan.Plan, now time.Time, maxAge time.Duration) 
 	return append(warnings, c.mismatchLeft()...)
 }
 
-// mismatchLeft says what the kind does not remove, as no budget can know of it.
+// LoadMismatchDB is the standard uncertainty that the kind leaves in S21, at its frequencies.
+// It is nil for twelve terms, which leave none, and for a through response, which cannot tell.
+func (c *Correction) LoadMismatchDB() []float64 {
+	if c.Kind != Enhanced {
+		return nil
+	}
+	return curve.Map(c.forward, solt.Terms.LoadMismatchStandardDB)
+}
+
+// mismatchLeft says what the kind does not remove.
 func (c *Correction) mismatchLeft() []string {
 	const reflectionAtVSWR2, noticeableDB = 1.0 / 3, 0.1
-	const advice = "put a 6 to 10 dB attenuator at the end of %s cable and correct again, or count it under [[uncertainty]]"
+	const advice = "put a 6 to 10 dB attenuator at the end of %s cable and correct again"
 	worstDB := func(reflection float64) float64 {
 		return slices.Max(curve.Map(c.forward, func(t solt.Terms) float64 { return t.LoadMismatchDB(reflection) }))
 	}
 	switch {
 	case c.Kind == Response:
-		return []string{fmt.Sprintf("a through response leaves the mismatch of both ports in the result; "+advice, "each")}
+		return []string{fmt.Sprintf("a through response leaves the mismatch of both ports in the result; "+advice+", or count it under [[uncertainty]]", "each")}
 	case c.Kind == Enhanced && worstDB(1) > noticeableDB:
-		return []string{fmt.Sprintf("enhanced response leaves port 2's mismatch, up to %.2f dB in S21 with an antenna of VSWR 2 and %.2f dB with any; "+advice,
+		return []string{fmt.Sprintf("enhanced response leaves port 2's mismatch, up to %.2f dB in S21 with an antenna of VSWR 2 and %.2f dB with any; to lower the uncertainty, "+advice,
 			worstDB(reflectionAtVSWR2), worstDB(1), "port 2's")}
 	}
 	return nil

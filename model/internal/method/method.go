@@ -14,9 +14,10 @@ import (
 
 // What a method is given.
 type (
-	Input = analysis.Input
-	Files = analysis.Files
-	Memo  = analysis.Memo
+	Input        = analysis.Input
+	Files        = analysis.Files
+	Memo         = analysis.Memo
+	LoadMismatch = analysis.LoadMismatch
 )
 
 // NewMemo returns an empty memo. Calls that share it are made one at a time.

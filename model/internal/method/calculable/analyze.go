@@ -83,6 +83,7 @@ func report(in analysis.Input, c *calculation, repeats [][]sweep.Sweep) (*result
 	if err != nil {
 		return nil, err
 	}
+	declared = append(declared, in.LoadMismatch.Terms(out.FrequencyHz)...)
 	out.Columns = slices.Clip(out.Columns)
 	analysis.AddBudget(job, &out, append(terms, analysis.Weigh(1, declared...)...))
 	if repeats == nil {

@@ -88,7 +88,7 @@ func solveBand(in analysis.Input, couplings []Coupling, notes *result.Result) (p
 	gains, residuals := s.Solve(products, known.GainDBi)
 	phases := solvePhases(s, couplings, known, notes)
 	closureDB := s.Closure(residuals)
-	pairTerms, err := termsOfPairs(in.Job, couplings, closureDB, s.Spare())
+	pairTerms, err := termsOfPairs(in, couplings, closureDB, s.Spare())
 	if err != nil {
 		return nil, nil, err
 	}
@@ -140,14 +140,14 @@ func solvePhases(s system, couplings []Coupling, known analysis.Known, notes *re
 	return phases
 }
 
-func termsOfPairs(job *config.Job, couplings []Coupling, closureDB []float64, spare int) ([][]analysis.Term, error) {
+func termsOfPairs(in analysis.Input, couplings []Coupling, closureDB []float64, spare int) ([][]analysis.Term, error) {
 	all := make([][]analysis.Term, len(couplings))
 	for p, c := range couplings {
-		declared, err := analysis.Declared(job, c.FrequencyHz, c.DistanceM)
+		declared, err := analysis.Declared(in.Job, c.FrequencyHz, c.DistanceM)
 		if err != nil {
 			return nil, err
 		}
-		all[p] = slices.Concat(c.Terms, declared)
+		all[p] = slices.Concat(c.Terms, in.LoadMismatch.Terms(c.FrequencyHz), declared)
 		if closureDB != nil {
 			// One estimate serves every pair, so they divide its degrees of freedom.
 			dof := curve.Constant(len(closureDB), float64(spare)/float64(len(couplings)))

@@ -135,6 +135,7 @@ func addAntenna(in analysis.Input, r *result.Result, std *standard, antenna stri
 	if err != nil {
 		return err
 	}
+	terms = append(terms, in.LoadMismatch.Terms(grid)...)
 	standardTerms := [...][]analysis.Term{field: nil, openCircuit: std.openTerms, loaded: std.terms}[outcomes[0].kind]
 	for _, t := range standardTerms {
 		t.StandardDB = analysis.Pick(t.StandardDB, rows)

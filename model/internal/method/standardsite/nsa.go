@@ -129,6 +129,7 @@ func checkSite(in analysis.Input, all []coupled) (*siteCheck, error) {
 	if err != nil {
 		return nil, err
 	}
+	declared = append(declared, in.LoadMismatch.Terms(grid)...)
 	tops := curve.Map(repeats, func(c coupled) []float64 { return c.topDB })
 	if len(tops) > 1 {
 		declared = append(declared, analysis.Term{Name: "repeatability", StandardDB: uncertainty.OfMean(tops), Dof: curve.Constant(len(grid), float64(len(tops)-1))})

@@ -45,6 +45,10 @@ func (m mistake) said(t *testing.T) string {
 
 func conjugate(all []sweep.Sweep, i int) { all[i].S21 = curve.Map(all[i].S21, cmplx.Conj) }
 
+func swapAngles(all []sweep.Sweep, i int) {
+	all[i].ThetaDeg, all[i].PhiDeg = all[i].PhiDeg, all[i].ThetaDeg
+}
+
 func TestEachMistakeIsNamedWhereItIsMadeAndNowhereElse(t *testing.T) {
 	const three, twins, yagi, mast = "complex-factor/three-antenna", "complex-factor/identical-pair", "pattern/conical", "quasi-free-space/extrema"
 	set := func(job string, keys ...string) mistake { return mistake{job: job, keys: keys} }
@@ -58,6 +62,7 @@ func TestEachMistakeIsNamedWhereItIsMadeAndNowhereElse(t *testing.T) {
 		{"under half a wavelength", set(three, "geometry.distance", `"30 cm"`)},
 		{"sooner than light", set("room/gate", "geometry.distance", `"0.9 m"`)},
 		{"sooner than light", mistake{job: "room/echo-fit", spoil: conjugate}},
+		{"sooner than light", mistake{job: three, spoil: conjugate}},
 		{"reflection of b and c changes", set(three, "data.0.file", `"a_c.s2p"`, "data.1.file", `"a_b.s2p"`)},
 		{"reflection of", set(three, "data.0.tx", `"b"`, "data.0.rx", `"a"`)},
 		{"reflection of a changes", set(twins, "data.0.rx", `"twin"`, "data.0.file", `"a_c.s2p"`)},
@@ -73,7 +78,8 @@ func TestEachMistakeIsNamedWhereItIsMadeAndNowhereElse(t *testing.T) {
 		{"no passive dipole", mistake{job: mast, spoil: func(all []sweep.Sweep, i int) {
 			all[i].FieldDBuVPerM, all[i].VoltageDBuV = all[i].VoltageDBuV, all[i].FieldDBuVPerM
 		}}},
-		{"theta and phi are not swapped", mistake{job: yagi, spoil: func(all []sweep.Sweep, i int) { all[i].ThetaDeg, all[i].PhiDeg = all[i].PhiDeg, all[i].ThetaDeg }}},
+		{"theta and phi are not swapped", mistake{job: yagi, spoil: swapAngles}},
+		{"level at a pole changes", mistake{job: "pattern/radiated-power", spoil: swapAngles}},
 		{"one is counted twice", mistake{job: yagi, spoil: func(all []sweep.Sweep, i int) { all[i].S21 = all[i/2*2].S21 }}},
 		{"needs a minus sign", mistake{job: yagi, spoil: func(all []sweep.Sweep, i int) {
 			if all[i].Tx == "dipole" {

@@ -100,7 +100,7 @@ func strangers(couplings []Coupling, identical bool) []string {
 // mistimed holds each pair's delay against its distance, and words the first that disagrees.
 func mistimed(couplings []Coupling) []string {
 	// Phase centres may lie a little ahead of the marks. Feeds and cables only add delay, and resonances up to a turn for each antenna.
-	const aheadShare, aheadRad, behindShare, behindRad = 0.05, math.Pi / 2, 8, 4 * math.Pi
+	const aheadRad, behindShare, behindRad = math.Pi / 2, 8, 4 * math.Pi
 	// Two log-periodic arrays delay by about ten wavelengths, and have long feeds.
 	const feedsM, wavelengths = 6, 12
 	for _, c := range couplings {
@@ -111,8 +111,8 @@ func mistimed(couplings []Coupling) []string {
 		spanPerM := gain.Wavenumber(c.FrequencyHz[len(c.FrequencyHz)-1] - c.FrequencyHz[0])
 		behindM := min(behindShare*c.DistanceM, feedsM+wavelengths*gain.Wavelength(c.FrequencyHz[len(c.FrequencyHz)/2]))
 		switch pathM := c.DistanceM + (leastM+mostM)/2; {
-		case -mostM > aheadShare*c.DistanceM+aheadRad/spanPerM:
-			return []string{fmt.Sprintf("%s: the signal arrives sooner than light could over %.3g m, as if by a path of %.3g m; check the distance and its unit, "+
+		case mostM < 0 && c.DistanceM-pathM > aheadRad/spanPerM:
+			return []string{fmt.Sprintf("%s: the signal arrives sooner than light could over %.4g m, as if by a path of %.4g m; check the distance and its unit, "+
 				"that the phase falls with frequency, and that the steps are fine enough to follow it", c.Title(), c.DistanceM, pathM)}
 		case leastM > behindM+behindRad/spanPerM:
 			return []string{fmt.Sprintf("%s: the signal's delay is that of %.3g m, and the distance only %.3g m; check the distance and its unit, and that the cables are corrected for",

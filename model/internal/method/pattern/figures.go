@@ -48,6 +48,8 @@ type figures struct {
 	axialRatioDB               float64
 	// scatter is the relative standard deviation of readings that were taken twice.
 	scatter float64
+	// splitPole says that the readings at a pole, which is one direction, are far apart.
+	splitPole bool
 	// deviation is from the model.
 	deviation deviation
 }
@@ -108,6 +110,7 @@ func (s *subject) measure(f field, i int) (figures, []sphere.Plane) {
 		g.totals, g.cutMean = sphere.Totals{Sphere: nan, Bands: slices.Repeat([]float64{nan}, len(halfWidthsDeg))}, nan
 	}
 	g.direction, g.scatter, g.deviation = s.bearing(f, g.peak), s.scatter(f, i), s.deviate(f, i, g.peak)
+	g.splitPole = s.splitPole(f, g.peak)
 	parts := s.components(f, g.peak)
 	if ratio := min(parts.power[0], parts.power[1]) / max(parts.power[0], parts.power[1]); ratio >= faintest {
 		g.crossPolar = ratio
@@ -186,6 +189,24 @@ func (s *subject) planes(f field, peak sphere.Peak, parts components) []sphere.P
 	}
 	planes := s.grid.Planes(f.total, peak, axis)
 	return planes[:]
+}
+
+// splitPole reports whether the sum of both polarizations changes with φ at a pole by half, and by enough to matter beside the peak.
+func (s *subject) splitPole(f field, peak sphere.Peak) bool {
+	if !s.grid.Surface || len(s.polarizations) < 2 || s.lone > 0 {
+		return false
+	}
+	points := s.grid.Points
+	north, south := 0, len(points)
+	for north < south && isPole(points[north].ThetaDeg) {
+		north++
+	}
+	for south > north && isPole(points[south-1].ThetaDeg) {
+		south--
+	}
+	return slices.ContainsFunc([][]float64{f.total[:north], f.total[south:]}, func(powers []float64) bool {
+		return len(powers) > 1 && slices.Max(powers) > max(2*slices.Min(powers), peak.Power/20)
+	})
 }
 
 // scatter compares the readings that were taken twice. Those in a null count against the mean level, not their own.

@@ -130,6 +130,8 @@ func (s *subject) doubts() (warnings []string) {
 	}
 	report(func(g *figures, _ int) bool { return dBPerShare*g.scatter > poorRepeatDB },
 		"directions that come twice disagree by over %d dB; check that theta and phi are not swapped, that theta counts from the pole, and that nothing moved", poorRepeatDB)
+	report(func(g *figures, _ int) bool { return g.splitPole },
+		"the level at a pole changes with phi by over 3 dB, though that is one direction; check that theta and phi are not swapped, that theta counts from the pole, and the calibration of each polarization")
 	if s.twinChannels() {
 		warnings = append(warnings, fmt.Sprintf("both polarizations of %s hold the very same readings, so one is counted twice; check that the probe was turned, and the files' names", s.name))
 	}

@@ -241,3 +241,13 @@ func BenchmarkPair(b *testing.B) {
 		})
 	}
 }
+
+// Steps of about a wavelength alias the floor ray, and the phase centres may then run away.
+func TestAWaveFitThatRunsAwayOwnsUpToItsError(t *testing.T) {
+	scan := sources{behindM: 0.07, echoM2: 0.001, heightM: 1.7, noiseDB: 0.005, scatterM: 1e-4}.scan(1, span(23, 0.31, 1.4), span(60, 5.5e9, 9e9))
+	for i, fit := range build(t, extrapolate.Wave, scan, extrapolate.Options{TxHeightM: 1.7, RxHeightM: 1.7}).Fits(every(scan)) {
+		if errorDB := math.Abs(fit.LevelDB - trueDB); errorDB > 3 && errorDB > 3*fit.StandardDB() {
+			t.Errorf("at %g Hz, A0 errs by %.1f dB and claims %.1f dB, with centres of %.2f m", scan.FrequencyHz[i], errorDB, fit.StandardDB(), fit.CentresM)
+		}
+	}
+}

@@ -204,7 +204,7 @@ func (f *waveFitter) fit(row int) (found Fit, model []complex128) {
 	for i := range r.trials {
 		t := &r.trials[i]
 		t.NoiseDB, t.Dof = t.NoiseDB*math.Sqrt(alike), max(min(t.Dof, 3), t.Dof/alike)
-		if found.PhaseRad > lostPhaseRad {
+		if found.PhaseRad > lostPhaseRad || math.Abs(found.CentresM) > f.DistanceM[f.end-1] {
 			// The fit may then have caught any part of the signal, and the plain reading is the only check left.
 			t.TruncationDB = max(t.TruncationDB, math.Abs(t.LevelDB-found.FarDB))
 		}

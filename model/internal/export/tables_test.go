@@ -30,13 +30,13 @@ func TestOurReadersGetBackWhatATableWasMadeOf(t *testing.T) {
 		c.Add(result.Uncertainty, uDB)
 		origin := rapid.SampledFrom([]result.Origin{result.Measured, result.Simulated}).Draw(t, "origin")
 		source := Source{Input: analysis.Input{Job: &config.Job{}}, Result: &result.Result{Origin: origin, Curves: []result.Curve{c}}, RawHash: strings.Repeat("0", 64)}
-		for name, layout := range map[string]datafile.Options{"csv": {}, "keysight": {}, "rs": {Columns: []string{"frequency_hz", "af_db_per_m"}}} {
+		for _, name := range []string{"csv", "keysight", "rs"} {
 			format, _ := FindFormat(name)
 			files, _, err := format.Write(source, Options{})
 			if err != nil {
 				t.Fatal(err)
 			}
-			got, err := datafile.Certificate(name, files[0].Content, layout)
+			got, err := datafile.Certificate(name, files[0].Content, datafile.Options{})
 			if err != nil || !slices.Equal(got.FrequencyHz, c.FrequencyHz) || !slices.EqualFunc(got.FactorDBPerM, factorDB, func(a, b float64) bool { return math.Abs(a-b) < 0.51e-4 }) {
 				t.Fatalf("%s: %v, %v from\n%s", name, err, got, files[0].Content)
 			}

@@ -1,0 +1,27 @@
+//go:build unix
+
+package main
+
+import (
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestARunCorrectedOnTheHostExportsBothKindsOfSweep(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t, smallJob)
+	hands := d.simulate("--uncorrected --correction field --out bench.toml")
+	hands.correct("--job job.toml --kind response", "through")
+	hands.measure("")
+	d.run("export r.antcal --format touchstone --out raw", "", 0, "uncorrected")
+	if !slices.Equal(d.column("raw/job.toml", "gain_dbi"), d.column("r.antcal", "gain_dbi")) {
+		t.Error("the exported job gives other gains")
+	}
+	if !strings.Contains(d.read("raw/uncorrected/01-a-b.s2p"), "Correction: off") {
+		t.Error("the analyser's own sweeps are missing")
+	}
+	if d.run("export r.antcal --out r.html", "", 0); !strings.Contains(d.read("r.html"), "field: through response") {
+		t.Error("the certificate does not name the correction")
+	}
+}

@@ -88,7 +88,7 @@ func (s *Session) Export(o ExportOptions) (done Exported, err error) {
 		return done, err
 	}
 	if format.Name == "touchstone" {
-		err = to.writeFolder(files, func(draft string) { done.Notes = append(done.Notes, checkExportedJob(draft, source.Result)...) })
+		err = to.writeFolder(files, func(draft string) { done.Notes = append(done.Notes, checkExportedJob(draft, source)...) })
 		return done, err
 	}
 	if err = to.writeFile(files[0].Content); err == nil && format.Name == "csv" {
@@ -98,7 +98,7 @@ func (s *Session) Export(o ExportOptions) (done Exported, err error) {
 }
 
 // checkExportedJob analyses the exported files, and says so if they do not give the result again.
-func checkExportedJob(folder string, original *result.Result) []string {
+func checkExportedJob(folder string, source export.Source) []string {
 	var again *result.Result
 	s, err := Open(filepath.Join(folder, export.JobFile))
 	if err == nil {
@@ -108,10 +108,10 @@ func checkExportedJob(folder string, original *result.Result) []string {
 	switch {
 	case err != nil:
 		return []string{"the sweeps are written, but their job gives no result: " + strings.ReplaceAll(err.Error(), folder+string(filepath.Separator), "")}
-	case original == nil:
+	case source.Result == nil:
 		return nil
 	}
-	if difference := export.Difference(original, again); difference != "" {
+	if difference := source.Difference(again); difference != "" {
 		return []string{"the sweeps are written, but their job does NOT give the same result: " + difference}
 	}
 	return nil

@@ -96,7 +96,8 @@ func TestAChangedResultIsNoticed(t *testing.T) {
 	of := func(gainDBi float64) *result.Result {
 		return &result.Result{Curves: []result.Curve{{FrequencyHz: []float64{1e9}, Columns: []result.Column{{Quantity: result.Gain, Values: []float64{gainDBi}}}}}}
 	}
-	if Difference(of(1), of(1)) != "" || Difference(of(1), of(1.001)) == "" || Difference(of(1), of(math.NaN())) == "" || Difference(of(1), &result.Result{}) == "" {
+	s := Source{Result: of(1)}
+	if s.Difference(of(1)) != "" || s.Difference(of(1.001)) == "" || s.Difference(of(math.NaN())) == "" || s.Difference(&result.Result{}) == "" {
 		t.Error("a difference is missed, or one is made up")
 	}
 }

@@ -190,6 +190,14 @@ func (t *task) dataJob(entries []dataEntry, renamed map[string]string) ([]byte, 
 		set("check.baseline", name)
 	}
 	set("name", t.Name)
+	if term, found := t.loadMismatch(); found && err == nil {
+		draft, err = draft.Add("uncertainty")
+		key := func(name string) string { return analysis.Key("uncertainty", len(job.Uncertainty), name) }
+		set(key("name"), term.Name)
+		set(key("value"), exact(result.Uncertainty.Round(slices.Max(term.StandardDB), 4))+" dB")
+		set(key("shared"), strconv.FormatBool(term.Shared))
+		t.note("data files cannot hold the term %q, so the job declares its largest value throughout, and its uncertainty may be larger", term.Name)
+	}
 	if t.Run != nil {
 		set("certificate.measured", t.dates())
 	}
@@ -214,9 +222,27 @@ func (t *task) dataJob(entries []dataEntry, renamed map[string]string) ([]byte, 
 	return slices.Concat([]byte(head+"\n"), bytes.TrimSpace(draft.Text()), []byte("\n\n"), sections), err
 }
 
-// Difference words the first way in which a result, analysed again from exported files, departs from the original. It is empty if none does.
-func Difference(original, again *result.Result) string {
+// loadMismatch returns the term that a correction on the host has put in the budget, if any.
+func (s Source) loadMismatch() (term analysis.Term, found bool) {
+	if s.Result == nil {
+		return term, false
+	}
+	for _, c := range s.Result.Curves {
+		for _, own := range s.Input.LoadMismatch.Terms(c.FrequencyHz) {
+			if c.Budget != nil && slices.ContainsFunc(c.Budget.Terms, func(t result.Term) bool { return t.Name == own.Name }) {
+				own.StandardDB = slices.Concat(term.StandardDB, own.StandardDB)
+				term, found = own, true
+			}
+		}
+	}
+	return term, found
+}
+
+// Difference words the first way in which a result, analysed again from exported files, departs from the source's. It is empty if none does.
+func (s Source) Difference(again *result.Result) string {
 	const tolerance = 1e-6
+	original := s.Result
+	_, mayGrow := s.loadMismatch()
 	for _, c := range original.Curves {
 		for _, column := range c.Columns {
 			at := slices.IndexFunc(again.Curves, func(other result.Curve) bool {
@@ -229,6 +255,9 @@ func Difference(original, again *result.Result) string {
 				return fmt.Sprintf("%s has no %s on the same frequencies", c.Antenna, column.Key)
 			}
 			for i, value := range again.Curves[at].Values(column.Quantity) {
+				if mayGrow && column.IsUncertainty() && value > column.Values[i] {
+					continue
+				}
 				if want := column.Values[i]; math.Abs(value-want) > tolerance || math.IsNaN(value) != math.IsNaN(want) {
 					return fmt.Sprintf("%s of %s at %s is %.6f, not %.6f", column.Key, c.Antenna, analysis.Hz(c.FrequencyHz[i]), value, want)
 				}

@@ -141,6 +141,9 @@ func roundDown(value float64) float64 {
 //   - the curved wavefront, half the variance of the phase k(x₁ − x₂)²/2d;
 //   - the wave that passes three times, taken as |S21|² of the direct one.
 //
+// A fifth has either sign, and adds in squares: beyond half a wavelength a wire's current may lag towards
+// its ends, as on a loaded dipole, and the wavefront's curvature then counts in the first order.
+//
 // A size of zero is taken as half a wavelength at the middle of the band or, if that is more, as
 // the side of a square of twice the effective area that the product implies.
 func NearFieldDB(gridHz, productDB []float64, distanceM, txSizeM, rxSizeM float64) []float64 {
@@ -157,7 +160,12 @@ func NearFieldDB(gridHz, productDB []float64, distanceM, txSizeM, rxSizeM float6
 		obliquity := 1.5 * (a2 + b2) / 12 / d2
 		curvature := k * k / (8 * d2) * ((a2*a2+b2*b2)/180 + a2*b2/36)
 		triple := math.Exp(2*productDB[i]/dBPerNeper) / (4 * k * k * d2)
-		bounds[i] = dBPerNeper * (induction + obliquity + curvature + triple)
+		lagging := func(squareM2 float64) float64 {
+			// The product of the standard deviations of the two phases along the wire.
+			lengthM := min(math.Sqrt(squareM2), wavelengthM)
+			return k * lengthM * lengthM / (2 * distanceM * math.Sqrt(180)) * k * max(lengthM-wavelengthM/2, 0) / (2 * math.Sqrt(12))
+		}
+		bounds[i] = dBPerNeper * math.Hypot(induction+obliquity+curvature+triple, lagging(a2)+lagging(b2))
 	}
 	return bounds
 }

@@ -161,6 +161,7 @@ func TestRippleIsMeasuredWithoutPhase(t *testing.T) {
 func TestTheNearFieldBoundIsNearWhatDipolesLose(t *testing.T) {
 	for _, c := range []struct{ frequencyHz, rxSizeM, productDB, lostDB float64 }{
 		{600e6, 0.075, -39, 0.117}, {950e6, 0.15, 3.9, 0.177}, {1400e6, 0.15, -8, 0.185}, {1900e6, 0.075, -3.1, 0.186}, {1900e6, 0.15, -9.9, 0.35},
+		{2000e6, 0.15, -12.5, 0.72}, // wires of 1 mm, loaded with 3 kΩ/m
 	} {
 		if boundDB := NearFieldDB([]float64{c.frequencyHz}, []float64{c.productDB}, 0.618, 0.15, c.rxSizeM)[0]; boundDB < c.lostDB/1.7 || boundDB > 1.7*c.lostDB {
 			t.Errorf("%+v: bound of %.3f dB", c, boundDB)

@@ -8,17 +8,8 @@ import (
 	"time"
 
 	"antcal/config"
-	"antcal/model/internal/analysis"
 	"antcal/model/internal/method/fieldcheck"
 )
-
-func init() {
-	methods[config.FieldCheck] = func(*config.Job) analysis.Method {
-		m := fieldcheck.Method()
-		m.Attachments = checkFiles
-		return m
-	}
-}
 
 // checkFiles leaves out a baseline that does not exist yet, as the run may be the one to record it.
 func checkFiles(job *config.Job) []string {

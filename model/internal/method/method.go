@@ -1,5 +1,5 @@
 // Package method is the one door to the calibration methods. Each lives in a
-// package below, and a small file here enters it under its name.
+// package below, and choose picks it for a job.
 package method
 
 import (
@@ -23,23 +23,12 @@ type (
 // NewMemo returns an empty memo. Calls that share it are made one at a time.
 func NewMemo() *Memo { return &Memo{} }
 
-// methods gives, for each job.Method, the method as that job uses it.
-var methods = map[string]func(*config.Job) analysis.Method{}
-
-func find(job *config.Job) (analysis.Method, error) {
-	build, ok := methods[job.Method]
-	if !ok {
-		return analysis.Method{}, job.Errorf("method", "this build has no method %q; choose another", job.Method)
-	}
-	return build(job), nil
-}
-
 // Plan returns the steps of a job, and what to know before it starts. A job with data files has no steps.
 func Plan(in Input) (plan.Plan, view.Page, error) {
-	m, err := find(in.Job)
-	if err != nil || in.Job.FromFiles() {
-		return plan.Plan{}, view.Page{}, err
+	if in.Job.FromFiles() {
+		return plan.Plan{}, view.Page{}, nil
 	}
+	m := choose(in.Job)
 	if in.ScalarBench && m.NeedsPhase != "" {
 		return plan.Plan{}, view.Page{}, in.Job.Errorf("method",
 			"%s needs phase, which a generator with a receiver does not give; change that part of the job, or use a bench with an [analyzer]", m.NeedsPhase)
@@ -54,10 +43,6 @@ func Plan(in Input) (plan.Plan, view.Page, error) {
 
 // Analyze returns the result of the sweeps there are.
 func Analyze(in Input) (*result.Result, error) {
-	m, err := find(in.Job)
-	if err != nil {
-		return nil, err
-	}
 	key := "result"
 	if in.Partial {
 		key = "partial result"
@@ -67,7 +52,7 @@ func Analyze(in Input) (*result.Result, error) {
 		if err != nil {
 			return nil, err
 		}
-		r, err := m.Analyze(in)
+		r, err := choose(in.Job).Analyze(in)
 		if err != nil {
 			return nil, err
 		}
@@ -85,14 +70,11 @@ func Analyze(in Input) (*result.Result, error) {
 
 // Diagnose returns the charts and figures that show how well the measurement went, so far.
 func Diagnose(in Input, selection view.Selection) view.Page {
-	m, err := find(in.Job)
-	if err == nil {
-		in, err = overThrough(in)
-	}
+	in, err := overThrough(in)
 	if err != nil {
 		return view.Page{Warnings: []string{err.Error()}}
 	}
-	page := m.Diagnose(in, selection)
+	page := choose(in.Job).Diagnose(in, selection)
 	page.Warnings = append(uncorrected(in), page.Warnings...)
 	return page
 }
@@ -103,7 +85,7 @@ func Attachments(job *config.Job) []string {
 	if job.Reference != nil && job.Reference.File != "" {
 		names = append(names, job.Reference.File)
 	}
-	if m, err := find(job); err == nil && m.Attachments != nil {
+	if m := choose(job); m.Attachments != nil {
 		names = append(names, m.Attachments(job)...)
 	}
 	return names

@@ -26,7 +26,7 @@ func SimSetup(job *config.Job) sim.Setup {
 	for _, a := range job.Antennas {
 		setup.Antennas = append(setup.Antennas, sim.Antenna{Name: a.Name, Kind: a.Kind, Serial: a.Serial, SizeM: float64(a.Size)})
 	}
-	if m, err := find(job); err == nil && m.Simulate != nil {
+	if m := choose(job); m.Simulate != nil {
 		m.Simulate(job, &setup)
 	}
 	return setup

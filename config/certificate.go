@@ -5,11 +5,6 @@ import (
 	"strings"
 )
 
-// certificateSections are the parts of a job that concern certificates.
-type certificateSections struct {
-	Certificate Certificate `toml:"certificate"`
-}
-
 // Certificate holds what only people know of one calibration. All of it is text, printed as written.
 type Certificate struct {
 	Number          string `toml:"number"`

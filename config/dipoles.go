@@ -1,15 +1,5 @@
 package config
 
-// dipoleSections are the parts of a job that concern dipoles and height scans.
-type dipoleSections struct {
-	// Dipoles follow one another in frequency.
-	Dipoles    []Dipole    `toml:"dipole" for:"calculable-dipole reference-antenna quasi-free-space"`
-	SiteCheck  *SiteCheck  `toml:"site_check" for:"calculable-dipole"`
-	HeightScan *HeightScan `toml:"height_scan" for:"quasi-free-space standard-site three-antenna identical-pair reference-antenna"`
-	QuasiFree  *QuasiFree  `toml:"quasi_free_space" for:"quasi-free-space"`
-	NSA        *NSA        `toml:"nsa" for:"standard-site"`
-}
-
 // Dipole is a calculable dipole, or for calculable-dipole a pair of them.
 type Dipole struct {
 	Name string `toml:"name"`

@@ -8,11 +8,6 @@ import (
 	"strings"
 )
 
-// extrapolationSections are the parts of a job that concern a scan over distance.
-type extrapolationSections struct {
-	Extrapolation *Extrapolation `toml:"extrapolation" for:"three-antenna identical-pair reference-antenna"`
-}
-
 // The models of transmission against distance.
 const (
 	PolynomialModel = "polynomial"

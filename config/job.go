@@ -37,12 +37,24 @@ type Job struct {
 	Uncertainty []Uncertainty `toml:"uncertainty"`
 	MonteCarlo  *MonteCarlo   `toml:"monte_carlo"`
 
-	roomSections
-	extrapolationSections
-	dipoleSections
-	patternSections
-	dailySections
-	certificateSections
+	Reflections   *Reflections   `toml:"reflections" for:"three-antenna identical-pair reference-antenna"`
+	Bands         []Band         `toml:"band" for:"three-antenna identical-pair reference-antenna"`
+	BandPlan      *BandPlan      `toml:"band_plan" for:"three-antenna identical-pair reference-antenna"`
+	Extrapolation *Extrapolation `toml:"extrapolation" for:"three-antenna identical-pair reference-antenna"`
+
+	// Dipoles follow one another in frequency.
+	Dipoles    []Dipole    `toml:"dipole" for:"calculable-dipole reference-antenna quasi-free-space"`
+	SiteCheck  *SiteCheck  `toml:"site_check" for:"calculable-dipole"`
+	HeightScan *HeightScan `toml:"height_scan" for:"quasi-free-space standard-site three-antenna identical-pair reference-antenna"`
+	QuasiFree  *QuasiFree  `toml:"quasi_free_space" for:"quasi-free-space"`
+	NSA        *NSA        `toml:"nsa" for:"standard-site"`
+
+	Pattern PatternScan `toml:"pattern" for:"pattern"`
+	Range   Range       `toml:"range" for:"pattern"`
+
+	Check       Check       `toml:"check" for:"field-check"`
+	Next        Next        `toml:"next"`
+	Certificate Certificate `toml:"certificate"`
 
 	document *document
 }

@@ -9,12 +9,6 @@ import (
 	"strings"
 )
 
-// patternSections are the parts of a job that concern patterns.
-type patternSections struct {
-	Pattern PatternScan `toml:"pattern" for:"pattern"`
-	Range   Range       `toml:"range" for:"pattern"`
-}
-
 // PatternScan says how a pattern is taken, and how its figures are defined.
 type PatternScan struct {
 	Scan    string `toml:"scan" oneof:"cut conical great-circle"`

@@ -6,13 +6,6 @@ import (
 	"slices"
 )
 
-// roomSections are the parts of a job that concern reflections and bands.
-type roomSections struct {
-	Reflections *Reflections `toml:"reflections" for:"three-antenna identical-pair reference-antenna"`
-	Bands       []Band       `toml:"band" for:"three-antenna identical-pair reference-antenna"`
-	BandPlan    *BandPlan    `toml:"band_plan" for:"three-antenna identical-pair reference-antenna"`
-}
-
 // The ways to remove reflections.
 const (
 	RemoveNone     = "none"

@@ -1,33 +1,6 @@
 // Package tui is antcal's full-screen interface. It draws what package model
 // hands it and sends back commands: it knows no method, reads no file and does
 // no calibration mathematics.
-//
-// # Adding a screen or a key
-//
-// Both go in a new file of internal/screens. A screen is a pointer with three
-// methods (ui.Screen): Header, View and Keys. A key is a ui.Binding, from which
-// footer and help derive. To add keys to the home, run or result screen, append
-// to homeKeys, runKeys or resultKeys:
-//
-//	func init() {
-//		resultKeys = append(resultKeys, func(s *session) []ui.Binding {
-//			return []ui.Binding{ui.Key("e", "export", "write a certificate", func() tea.Cmd {
-//				return s.app.Push(newExport(s))
-//			}).Unless(s.result == nil, "there is no result yet")}
-//		})
-//	}
-//
-// A session offers model(), info, status, page, result and curve(). The home
-// screen offers dir, listing, chosen() and bench(). The functions start, startRun
-// and openRun put a run on the screen.
-//
-// No method of a screen may block: slow work and all I/O go through ui.Async or
-// ui.Try. A ui.App has Push, Pop, Replace, Say (one line), Fail (an error in full),
-// Ask (a menu) and AskText (one field). The parts are ui.List, ui.Input (for a
-// screen that is a ui.Editor), ui.Scroll, ui.Reader and ui.Charts. Text reaches
-// the terminal only through a look.Theme (Paint, Wrap, Pane, Table, Figures,
-// Warnings, Verdict), which neutralises escape sequences and spells it in ASCII
-// where needed.
 package tui
 
 import (

@@ -8,8 +8,6 @@ import (
 	"antcal/model"
 )
 
-func init() { commands = append(commands, newAnalyzeCommand) }
-
 func newAnalyzeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:               "analyze JOB|RUN",

@@ -9,8 +9,6 @@ import (
 	"antcal/model"
 )
 
-func init() { commands = append(commands, newAttachCommand) }
-
 func newAttachCommand() *cobra.Command {
 	var plain bool
 	cmd := &cobra.Command{
@@ -18,7 +16,7 @@ func newAttachCommand() *cobra.Command {
 		Short:             "Join a live run",
 		Long:              "Shows a live run as it stands, with its history. With one live run, RUN can be left out.",
 		Args:              cobra.MaximumNArgs(1),
-		ValidArgsFunction: completeRun,
+		ValidArgsFunction: completeFiles("antcal"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			open := func() (*model.Session, error) { return openLive(args) }
 			if plain || !hasScreen(cmd) {
@@ -32,7 +30,7 @@ func newAttachCommand() *cobra.Command {
 			return showScreen(cmd, session)
 		},
 	}
-	cmd.Flags().BoolVar(&plain, "plain", false, "print lines and read answers from standard input (automatic without a terminal)")
+	addPlainFlag(cmd, &plain)
 	addScreenFlags(cmd)
 	return cmd
 }

@@ -9,8 +9,6 @@ import (
 	"antcal/model"
 )
 
-func init() { commands = append(commands, newBaselineCommand) }
-
 func newBaselineCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:               "baseline RUN|JOB",

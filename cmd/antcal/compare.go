@@ -10,8 +10,6 @@ import (
 	"antcal/model/view"
 )
 
-func init() { commands = append(commands, newCompareCommand) }
-
 func newCompareCommand() *cobra.Command {
 	var o model.CompareOptions
 	cmd := &cobra.Command{

@@ -16,8 +16,6 @@ import (
 	"antcal/tui"
 )
 
-func init() { commands = append(commands, newCorrectCommand) }
-
 const correctAnswers = "Enter measures it; look shows a live trace; anyway takes it despite a doubt; back; quit"
 
 func newCorrectCommand() *cobra.Command {
@@ -54,8 +52,8 @@ In plain mode: ` + correctAnswers + ".",
 	flags.StringVar(&o.Kit, "kit", "", "`file` with the standards' definitions (default ideal)")
 	flags.BoolVar(&isolation, "isolation", false, "also remove the leakage between the ports, which takes two loads")
 	flags.StringVar(&o.Bench, "bench", "", "bench `file` (default: bench.toml beside the job, here, or in your configuration folder)")
-	flags.BoolVar(&plain, "plain", false, "print lines and read answers from standard input (automatic without a terminal)")
-	flags.StringVar(&o.Trace, "trace", "", traceHelp)
+	addPlainFlag(cmd, &plain)
+	addTraceFlag(cmd, &o.Trace)
 	addScreenFlags(cmd)
 	return cmd
 }
@@ -100,9 +98,7 @@ func correct(cmd *cobra.Command, o model.CorrectOptions, plain bool) (err error)
 	if plain {
 		err = correctPlainly(ctx, cmd, guide)
 	} else {
-		ascii, _ := cmd.Flags().GetBool("ascii")
-		slowLink, _ := cmd.Flags().GetBool("slow-link")
-		err = tui.Run(ctx, tui.Options{Guide: guide, ASCII: ascii, SlowLink: slowLink})
+		err = drawScreen(ctx, cmd, tui.Options{Guide: guide})
 	}
 	stored := guide.Stored()
 	for _, line := range stored {

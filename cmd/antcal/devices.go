@@ -11,8 +11,6 @@ import (
 	"antcal/model"
 )
 
-func init() { commands = append(commands, newDevicesCommand) }
-
 func newDevicesCommand() *cobra.Command {
 	var bench, trace, out string
 	var link model.Device
@@ -54,7 +52,7 @@ Nothing moves, nothing is swept, and no network is scanned.`,
 	cmd.Flags().StringVar(&out, "out", "", "write a bench `file` for what answers; none is ever replaced")
 	cmd.Flags().StringVar(&link.Adapter, "adapter", "", "`address` of the Prologix adapter behind a GPIB address")
 	cmd.Flags().IntVar(&link.Baud, "baud", 0, "speed of a serial port")
-	cmd.Flags().StringVar(&trace, "trace", "", traceHelp)
+	addTraceFlag(cmd, &trace)
 	return cmd
 }
 
@@ -98,7 +96,7 @@ func writeBench(cmd *cobra.Command, out string, devices []model.Device) error {
 	}
 	say(cmd, "wrote %s", out)
 	if needs != "" {
-		say(cmd, "this analyser sends raw data; before a run, correct it with: antcal correct %s --job JOB --bench %s", needs, out)
+		say(cmd, "this analyser sends raw data; before a run, correct it with: antcal correct %s --job JOB --bench %s", needs, shellWord(out))
 	}
 	return nil
 }

@@ -11,8 +11,6 @@ import (
 	"antcal/model/view"
 )
 
-func init() { commands = append(commands, newExportCommand) }
-
 func newExportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "export JOB|RUN --format F --out PATH",

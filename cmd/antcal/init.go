@@ -11,8 +11,6 @@ import (
 	"antcal/config"
 )
 
-func init() { commands = append(commands, newInitCommand) }
-
 func newInitCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "init TEMPLATE",

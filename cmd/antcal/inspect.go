@@ -9,8 +9,6 @@ import (
 	"antcal/model/inspect"
 )
 
-func init() { commands = append(commands, newInspectCommand) }
-
 func newInspectCommand() *cobra.Command {
 	var request inspect.Request
 	var format string

@@ -11,7 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"antcal/model"
 	"antcal/model/view"
+	"antcal/tui"
 )
 
 // The exit statuses.
@@ -25,13 +27,6 @@ const (
 // version is set by the release build.
 var version string
 
-// Each command's file adds itself here.
-var (
-	commands  []func() *cobra.Command
-	openHome  func(cmd *cobra.Command) error
-	rootFlags func(cmd *cobra.Command)
-)
-
 var errOutsideTolerance = errors.New("FAIL: outside the tolerance")
 
 // usageError is a wrong call.
@@ -41,7 +36,11 @@ func (usageError) BadInput() {}
 
 func usageErrorf(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
-func main() { os.Exit(execute(os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }
+func main() {
+	cobra.EnableCommandSorting = false // the help lists them in the order of use
+	model.SetProgram(model.Program{Version: programVersion(), HostArguments: []string{hostCommand, "--"}})
+	os.Exit(execute(os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
 
 func execute(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := newRootCommand()
@@ -94,20 +93,28 @@ Exit status: 0 done, 1 failed, 2 wrong call or input, 3 measured but outside its
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if openHome == nil {
+			if !hasScreen(cmd) {
 				return cmd.Help()
 			}
-			return openHome(cmd)
+			return drawScreen(cmd.Context(), cmd, tui.Options{})
 		},
 	}
 	root.SetVersionTemplate("antcal {{.Version}}\n")
-	if rootFlags != nil {
-		rootFlags(root)
-	}
-	for _, newCommand := range commands {
-		root.AddCommand(withPlainArgumentErrors(newCommand()))
-	}
+	addScreenFlags(root)
+	addGroup(root, "Measure", newInitCommand(), newPlanCommand(), newRunCommand(), newNextCommand(), newResumeCommand(), newAttachCommand(), newStopCommand())
+	addGroup(root, "Results", newViewCommand(), newAnalyzeCommand(), newExportCommand(), newCompareCommand(), newBaselineCommand(), newInspectCommand())
+	addGroup(root, "Instruments", newDevicesCommand(), newCorrectCommand(), newMoveCommand(), newSimulateCommand())
+	root.AddCommand(newHostCommand())
 	return root
+}
+
+// addGroup adds commands under a heading of the help.
+func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+	for _, cmd := range commands {
+		cmd.GroupID = title
+		root.AddCommand(withPlainArgumentErrors(cmd))
+	}
 }
 
 // withPlainArgumentErrors names what is missing, in place of cobra's "accepts 1 arg(s), received 0".

@@ -1,17 +1,12 @@
 package main
 
 import (
-	"os"
-	"os/signal"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"antcal/model"
 )
-
-func init() { commands = append(commands, newMoveCommand) }
 
 func newMoveCommand() *cobra.Command {
 	var o model.MoveOptions
@@ -37,7 +32,7 @@ AXIS is distance, height, azimuth, roll or polarization. POSITION has a unit, or
 				return usageErrorf(`name an axis and a position, as in: antcal move azimuth "12 deg"`)
 			}
 			o.Axis, o.Position = words[0], strings.Join(words[1:], " ")
-			ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
+			ctx, stop := untilSignalled(cmd)
 			defer stop()
 			position, err := model.Move(ctx, o)
 			if err == nil {
@@ -48,7 +43,7 @@ AXIS is distance, height, azimuth, roll or polarization. POSITION has a unit, or
 	}
 	cmd.Flags().StringVar(&o.Bench, "bench", "", "bench file (default: bench.toml here, or in your configuration folder)")
 	cmd.Flags().BoolVar(&o.Home, "home", false, "reference the axis first")
-	cmd.Flags().StringVar(&o.Trace, "trace", "", traceHelp)
+	addTraceFlag(cmd, &o.Trace)
 	return cmd
 }
 

@@ -8,8 +8,6 @@ import (
 	"antcal/model"
 )
 
-func init() { commands = append(commands, newNextCommand) }
-
 func newNextCommand() *cobra.Command {
 	var (
 		o    model.Options

@@ -47,11 +47,7 @@ type plainRun struct {
 func conductPlain(cmd *cobra.Command, yes bool, begin func() (*model.Session, error)) error {
 	signals := make(chan os.Signal, 1)
 	// A closed pipe must not end the process while a motor runs.
-	endings := []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGQUIT, syscall.SIGPIPE}
-	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
-		endings = append(endings, syscall.SIGHUP)
-	}
-	signal.Notify(signals, endings...)
+	signal.Notify(signals, append(endingSignals(), syscall.SIGPIPE)...)
 	defer signal.Stop(signals)
 	session, err := begin()
 	if err != nil {
@@ -196,14 +192,9 @@ func (p *plainRun) send(status live.Status, c live.Command) (accepted bool) {
 func (p *plainRun) conclude() error {
 	status, path := p.session.Status(), p.session.Info().Path
 	if status.State != live.Done {
-		problem := fmt.Sprintf("%s with %d of %d steps stored", status.State, status.Done, status.Steps)
-		for _, cause := range []string{p.abandoned, status.Cause} {
-			if cause != "" {
-				problem += ": " + cause
-			}
-		}
-		return errors.New(problem + "\ngo on with: antcal resume " + path)
+		return unfinished(path, status, p.abandoned)
 	}
+	warnOfLastCause(p.cmd, status)
 	r, err := p.session.Result()
 	// The file is closed first, as a closed pipe may end the process while it prints.
 	if err = errors.Join(err, p.session.Close()); err != nil {

@@ -3,15 +3,13 @@ package main
 import (
 	"bufio"
 	"fmt"
-	"slices"
 
 	"github.com/spf13/cobra"
 
+	"antcal/model/live"
 	"antcal/model/result"
 	"antcal/model/view"
 )
-
-var resultFormats = []string{"table", "csv", "json"}
 
 // printResult writes a result to standard output, and its warnings to standard
 // error. It returns errOutsideTolerance if the result fails its tolerance.
@@ -37,19 +35,14 @@ func printWarnings(cmd *cobra.Command, kind string, warnings []string) {
 	}
 }
 
-// addFormatFlag adds --format, and returns a function that gives its checked value.
-func addFormatFlag(cmd *cobra.Command) func() (string, error) {
-	format := cmd.Flags().String("format", "table", "table, csv or json")
-	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(resultFormats, cobra.ShellCompDirectiveNoFileComp))
-	return func() (string, error) {
-		if !slices.Contains(resultFormats, *format) {
-			return "", usageErrorf("--format %q is not known; use table, csv or json", *format)
-		}
-		return *format, nil
-	}
+// say prints one line that is safe for a terminal.
+func say(cmd *cobra.Command, format string, args ...any) {
+	_, _ = fmt.Fprintln(cmd.OutOrStdout(), view.Clean(fmt.Sprintf(format, args...)))
 }
 
-// completeFiles offers the files with these extensions.
-func completeFiles(extensions ...string) cobra.CompletionFunc {
-	return cobra.FixedCompletions(extensions, cobra.ShellCompDirectiveFilterFileExt)
+// warnOfLastCause repeats what a finished run could not make safe, such as an axis that did not answer its halt.
+func warnOfLastCause(cmd *cobra.Command, status live.Status) {
+	if status.State == live.Done && status.Cause != "" {
+		printWarnings(cmd, "warning", []string{status.Cause})
+	}
 }

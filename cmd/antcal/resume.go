@@ -6,10 +6,6 @@ import (
 	"antcal/model"
 )
 
-func init() { commands = append(commands, newResumeCommand) }
-
-var completeRun = cobra.FixedCompletions([]string{"antcal"}, cobra.ShellCompDirectiveFilterFileExt)
-
 func newResumeCommand() *cobra.Command {
 	var o model.Options
 	var retake []int
@@ -19,7 +15,7 @@ func newResumeCommand() *cobra.Command {
 		Long: `Goes on from the last stored step, having asked what is mounted.
 ` + plainHelp,
 		Args:              cobra.ExactArgs(1),
-		ValidArgsFunction: completeRun,
+		ValidArgsFunction: completeFiles("antcal"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			for _, number := range retake {
 				o.Retake = append(o.Retake, number-1)

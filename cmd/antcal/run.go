@@ -2,21 +2,10 @@ package main
 
 import (
 	"errors"
-	"fmt"
-	"os"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"antcal/model"
-	"antcal/model/view"
-)
-
-func init() { commands = append(commands, newRunCommand, newHostCommand) }
-
-const (
-	benchHelp = "bench file, sim, sim:instant or sim:scalar (default: bench.toml beside the job, here, or in your configuration folder)"
-	traceHelp = "append the instruments' traffic to this `file`"
 )
 
 func newRunCommand() *cobra.Command {
@@ -33,7 +22,7 @@ sweep two seconds. sim:instant does not wait. sim:scalar has a generator and a r
 ` + plainHelp,
 		Example:           "  antcal run three-antenna.toml --bench sim\n  antcal run horn.toml --bench chamber.toml --out horn-0412.antcal",
 		Args:              cobra.ExactArgs(1),
-		ValidArgsFunction: cobra.FixedCompletions([]string{"toml"}, cobra.ShellCompDirectiveFilterFileExt),
+		ValidArgsFunction: completeFiles("toml"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			o.Job = args[0]
 			return conduct(cmd, o, func(o model.Options) (*model.Session, error) {
@@ -45,22 +34,10 @@ sweep two seconds. sim:instant does not wait. sim:scalar has a generator and a r
 			})
 		},
 	}
-	cmd.Flags().StringVar(&o.Bench, "bench", "", benchHelp)
+	cmd.Flags().StringVar(&o.Bench, "bench", "", "bench file, sim, sim:instant or sim:scalar (default: bench.toml beside the job, here, or in your configuration folder)")
 	cmd.Flags().StringVar(&o.Out, "out", "", "run `file` to create (default: a dated name in this folder)")
 	addConductFlags(cmd, &o)
 	return cmd
-}
-
-func addConductFlags(cmd *cobra.Command, o *model.Options) {
-	cmd.Flags().BoolVar(&o.Plain, "plain", false, "print lines and read answers from standard input (automatic without a terminal)")
-	cmd.Flags().BoolVar(&o.Yes, "yes", false, "answer the prompts, on a simulated bench only")
-	cmd.Flags().StringVar(&o.Trace, "trace", "", traceHelp)
-	addScreenFlags(cmd)
-}
-
-func isTerminal[T any](stream T) bool {
-	file, ok := any(stream).(*os.File)
-	return ok && term.IsTerminal(int(file.Fd()))
 }
 
 // conduct begins a run and sees it through, on the screen or in plain lines.
@@ -75,23 +52,4 @@ func conduct(cmd *cobra.Command, o model.Options, begin func(model.Options) (*mo
 	}
 	defer session.Close()
 	return showScreen(cmd, session)
-}
-
-// newHostCommand is the process in which a run started from the screen lives.
-func newHostCommand() *cobra.Command {
-	const name = "hold-run"
-	model.SetProgram(model.Program{Version: programVersion(), HostArguments: []string{name, "--"}})
-	return &cobra.Command{
-		Use:    name + " RUN",
-		Hidden: true,
-		Args:   cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			return model.ServeRun(cmd.InOrStdin(), cmd.OutOrStdout())
-		},
-	}
-}
-
-// say prints one line that is safe for a terminal.
-func say(cmd *cobra.Command, format string, args ...any) {
-	_, _ = fmt.Fprintln(cmd.OutOrStdout(), view.Clean(fmt.Sprintf(format, args...)))
 }

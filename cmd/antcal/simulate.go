@@ -1,22 +1,15 @@
 package main
 
 import (
-	"bufio"
-	"context"
 	"fmt"
 	"io"
-	"os"
-	"os/signal"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"antcal/model"
 	"antcal/model/view"
 )
-
-func init() { commands = append(commands, newSimulateCommand) }
 
 func newSimulateCommand() *cobra.Command {
 	var o model.SimulateOptions
@@ -48,27 +41,6 @@ You are the operator here too. Mount what a run asks for, by lines on standard i
 	flags.BoolVar(&o.Instant, "instant", false, "let moves and sweeps take no time")
 	flags.StringVar(&o.Out, "out", "", "keep the bench in this `file` while serving, and do not print it")
 	return cmd
-}
-
-// untilSignalled returns a context that ends when the program is told to.
-func untilSignalled(cmd *cobra.Command) (context.Context, context.CancelFunc) {
-	return signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
-}
-
-// linesOf passes on the lines of the input, and is closed at its end.
-func linesOf(ctx context.Context, input io.Reader) <-chan string {
-	lines := make(chan string)
-	go func() {
-		defer close(lines)
-		for scanner := bufio.NewScanner(input); scanner.Scan(); {
-			select {
-			case lines <- strings.TrimSpace(scanner.Text()):
-			case <-ctx.Done():
-				return
-			}
-		}
-	}()
-	return lines
 }
 
 func simulate(cmd *cobra.Command, o model.SimulateOptions) error {

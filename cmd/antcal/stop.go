@@ -9,8 +9,6 @@ import (
 	"antcal/model/live"
 )
 
-func init() { commands = append(commands, newStopCommand) }
-
 func newStopCommand() *cobra.Command {
 	var all bool
 	cmd := &cobra.Command{
@@ -18,13 +16,17 @@ func newStopCommand() *cobra.Command {
 		Short:             "Halt a live run, from any shell",
 		Long:              "Halts all axes, turns RF off and ends the run, which can be resumed. With one live run, RUN can be left out.",
 		Args:              cobra.MaximumNArgs(1),
-		ValidArgsFunction: completeRun,
+		ValidArgsFunction: completeFiles("antcal"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if !all {
 				return stopRun(cmd, args)
 			}
+			paths := model.LiveRuns()
+			if len(paths) == 0 {
+				say(cmd, "no run is live")
+			}
 			var err error
-			for _, path := range model.LiveRuns() {
+			for _, path := range paths {
 				err = errors.Join(err, stopRun(cmd, []string{path}))
 			}
 			return err

@@ -6,9 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"antcal/model"
+	"antcal/tui"
 )
-
-func init() { commands = append(commands, newViewCommand) }
 
 func newViewCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -28,7 +27,7 @@ A job file is never changed.`,
 			if !hasScreen(cmd) {
 				return errors.Join(usageErrorf("view needs a terminal; antcal analyze prints the same result"), s.Close())
 			}
-			return errors.Join(drawScreen(cmd, s), s.Close())
+			return errors.Join(drawScreen(cmd.Context(), cmd, tui.Options{Session: s}), s.Close())
 		},
 	}
 	addScreenFlags(cmd)

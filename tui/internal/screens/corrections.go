@@ -16,12 +16,10 @@ import (
 	"antcal/tui/internal/ui"
 )
 
-func init() {
-	homeKeys = append(homeKeys, func(h *home) []ui.Binding {
-		return []ui.Binding{ui.Key("c", "correct", "correct the analyser's errors with short, open, load and through", func() tea.Cmd {
-			return h.app.Push(newCorrections(h, h.bench()))
-		}).Unless(h.bench() == model.SimBench, "the simulated bench needs no correction; d sets up a real one")}
-	})
+func (h *home) correctKey() ui.Binding {
+	return ui.Key("c", "correct", "correct the analyser's errors with short, open, load and through", func() tea.Cmd {
+		return h.app.Push(newCorrections(h, h.bench()))
+	}).Unless(h.bench() == model.SimBench, "the simulated bench needs no correction; d sets up a real one")
 }
 
 // corrections sets up a new error correction, and lists the stored ones.

@@ -14,13 +14,11 @@ import (
 	"antcal/tui/internal/ui"
 )
 
-func init() {
-	homeKeys = append(homeKeys, func(h *home) []ui.Binding {
-		return []ui.Binding{ui.Key("d", "devices", "find instruments, test a bench, or write its file", func() tea.Cmd {
-			d := &devices{app: h.app, home: h, benches: slices.Clone(h.listing.Benches)}
-			d.ctx, d.cancel = context.WithCancel(context.Background())
-			return tea.Batch(h.app.Push(d), d.find())
-		})}
+func (h *home) devicesKey() ui.Binding {
+	return ui.Key("d", "devices", "find instruments, test a bench, or write its file", func() tea.Cmd {
+		d := &devices{app: h.app, home: h, benches: slices.Clone(h.listing.Benches)}
+		d.ctx, d.cancel = context.WithCancel(context.Background())
+		return tea.Batch(h.app.Push(d), d.find())
 	})
 }
 

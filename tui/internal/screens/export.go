@@ -12,15 +12,10 @@ import (
 	"antcal/tui/internal/ui"
 )
 
-func init() {
-	resultKeys = append(resultKeys, func(s *session) []ui.Binding {
-		if s.model() == nil {
-			return nil
-		}
-		return []ui.Binding{ui.Key("e", "export", "write a certificate, a table, the plot or the sweeps", func() tea.Cmd {
-			return s.askFormat(model.ExportOptions{}, 0)
-		}).Unless(s.result == nil, "there is no result yet")}
-	})
+func (s *session) exportKey() ui.Binding {
+	return ui.Key("e", "export", "write a certificate, a table, the plot or the sweeps", func() tea.Cmd {
+		return s.askFormat(model.ExportOptions{}, 0)
+	}).Unless(s.result == nil, "there is no result yet")
 }
 
 // askFormat lists the formats, and below them what can be set for any of them.
@@ -99,7 +94,7 @@ func (s *session) exportOptions(o model.ExportOptions, f model.ExportFormat) mod
 
 func (s *session) askExportPath(o model.ExportOptions) tea.Cmd {
 	if o.Out == "" {
-		o.Out = s.model().ExportName(o.Format, o.Antenna)
+		o.Out = s.source.ExportName(o.Format, o.Antenna)
 	}
 	return s.app.AskText(ui.Question{
 		Title: "Export as " + o.Format, Text: "Write to:", Value: o.Out,
@@ -118,7 +113,7 @@ func (s *session) askExportPath(o model.ExportOptions) tea.Cmd {
 
 func (s *session) export(o model.ExportOptions) tea.Cmd {
 	s.app.Say("writing " + o.Out + "…")
-	return ui.Async(func() (model.Exported, error) { return s.model().Export(o) }, func(done model.Exported, err error) tea.Cmd {
+	return ui.Async(func() (model.Exported, error) { return s.source.Export(o) }, func(done model.Exported, err error) tea.Cmd {
 		s.app.Say("")
 		var exists *model.ExistsError
 		switch {

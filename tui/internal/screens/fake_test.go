@@ -22,6 +22,8 @@ import (
 
 // fake is a source that a test steers.
 type fake struct {
+	source // for what no test here asks of it
+
 	mu       sync.Mutex
 	info     live.Info
 	status   live.Status

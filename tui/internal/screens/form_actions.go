@@ -12,8 +12,6 @@ import (
 	"antcal/tui/internal/ui"
 )
 
-func init() { homeKeys = append(homeKeys, (*home).formKeys) }
-
 func (h *home) formKeys() []ui.Binding {
 	chosen := h.chosen()
 	return []ui.Binding{

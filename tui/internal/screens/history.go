@@ -20,13 +20,17 @@ type antennaHistory struct {
 	cursorHz float64
 }
 
+func (s *session) historyKey() ui.Binding {
+	return ui.Key("h", "history", "compare the chosen antenna with its other runs", s.showHistory).Unless(s.curve() == nil, "there is no result")
+}
+
 func (s *session) showHistory() tea.Cmd {
 	h := &antennaHistory{run: s}
 	return tea.Batch(s.app.Push(h), h.load())
 }
 
 func (h *antennaHistory) load() tea.Cmd {
-	app, source, antenna := h.run.app, h.run.model(), h.run.curve().Antenna
+	app, source, antenna := h.run.app, h.run.source, h.run.curve().Antenna
 	h.antenna, h.page = antenna, nil
 	return ui.Async(func() (view.Page, error) { return source.AntennaHistory(antenna) }, func(page view.Page, err error) tea.Cmd {
 		switch {

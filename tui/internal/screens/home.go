@@ -236,9 +236,7 @@ func (h *home) Keys() []ui.Binding {
 			h.benchIndex++
 			return nil
 		}).Unless(len(h.listing.Benches) == 0, "there is no bench file, so jobs are simulated"))
-	for _, more := range homeKeys {
-		keys = append(keys, more(h)...)
-	}
+	keys = slices.Concat(keys, []ui.Binding{h.correctKey(), h.devicesKey()}, h.formKeys())
 	return append(keys, ui.Key("tab", "section", "go to the next section", h.nextSection).Quietly(),
 		ui.Key("r", "", "read the folder again", h.Show).Quietly())
 }

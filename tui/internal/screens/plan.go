@@ -74,7 +74,7 @@ func (p *plan) figures(t look.Theme, width int) []string {
 func (p *plan) mountings(t look.Theme, width int) []string {
 	var blocks [][]string
 	for i, m := range p.outline.Mountings {
-		title := t.Spread(t.Paint(look.Strong, fmt.Sprintf("%d  %s", i+1, m.Title)), t.Paint(look.Muted, look.Count(m.Steps, "step")), width)
+		title := t.Spread(t.Paint(look.Strong, fmt.Sprintf("%d  %s", i+1, m.Title)), t.Paint(look.Muted, view.Count(m.Steps, "step")), width)
 		blocks = append(blocks, append([]string{title}, t.Hang("   ", look.Plain, m.Prompt, width)...))
 	}
 	return look.Paragraphs(blocks...)

@@ -185,7 +185,8 @@ func (s *session) antennaKey() ui.Binding {
 	}).Unless(s.result == nil || len(s.result.Curves) < 2, "there is no other antenna")
 }
 
-func (s *session) resultBindings(extra []ui.Binding) []ui.Binding {
+func (s *session) resultBindings() []ui.Binding {
+	onward := slices.Concat(s.checkKeys(), []ui.Binding{s.nextKey(), s.historyKey(), s.exportKey()})
 	controls, table, budget := s.controlKeys(), s.tableKey(), s.budgetKey()
 	keys := s.chartKeys()
 	if s.isLive() {
@@ -193,9 +194,9 @@ func (s *session) resultBindings(extra []ui.Binding) []ui.Binding {
 	}
 	// The footer is short, so the keys that belong to the chart on view come first. The table's pane names its own.
 	if s.onColumn() {
-		keys = slices.Concat(keys, []ui.Binding{budget}, extra, []ui.Binding{table, s.antennaKey()}, controls)
+		keys = slices.Concat(keys, []ui.Binding{budget}, onward, []ui.Binding{table, s.antennaKey()}, controls)
 	} else {
-		keys = slices.Concat(keys, []ui.Binding{s.subjectKey()}, controls, []ui.Binding{table, budget}, extra)
+		keys = slices.Concat(keys, []ui.Binding{s.subjectKey()}, controls, []ui.Binding{table, budget}, onward)
 	}
 	if s.info.IsRun {
 		keys = append(keys, s.retakeKey(), s.pauseKey(), ui.Key("v", "run", "show the run screen", s.toggleResult), s.logKey())

@@ -144,7 +144,7 @@ func (s *session) banner(t look.Theme, width int) []string {
 	return t.Pane(p, width, len(p.Body)+2)
 }
 
-func (s *session) runBindings(extra []ui.Binding) []ui.Binding {
+func (s *session) runBindings() []ui.Binding {
 	waiting := s.status.State == live.Waiting
 	confirm := live.Command{Verb: live.Confirm, Prompt: s.status.PromptID}
 	pause := s.pauseKey()
@@ -155,7 +155,7 @@ func (s *session) runBindings(extra []ui.Binding) []ui.Binding {
 	}
 	result := ui.Key("v", "result", "show the result as far as it goes", s.toggleResult)
 	result.Quiet = s.isLive()
-	return slices.Concat(keys, []ui.Binding{result}, s.chartKeys(), s.controlKeys(), extra, []ui.Binding{s.subjectKey(), s.findingsKey(), s.logKey()})
+	return slices.Concat(keys, []ui.Binding{result}, s.chartKeys(), s.controlKeys(), []ui.Binding{s.subjectKey(), s.findingsKey(), s.logKey()})
 }
 
 func (s *session) toggleResult() tea.Cmd {

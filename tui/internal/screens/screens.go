@@ -1,21 +1,19 @@
 // Package screens holds antcal's screens. They draw what package model hands
-// them, and know no method. The comment of package tui says how to add one.
+// them, and know no method.
+//
+// A screen is a pointer with three methods (ui.Screen): Header, View and Keys. A key is a
+// ui.Binding, from which footer and help derive. No method of a screen may block: slow work
+// and all I/O go through ui.Async or ui.Try. Text reaches the terminal only through a
+// look.Theme, which neutralises escape sequences and spells it in ASCII where needed.
 package screens
 
 import (
+	"antcal/config"
+	"antcal/model"
 	"antcal/model/live"
 	"antcal/model/result"
 	"antcal/model/view"
 	"antcal/tui/internal/look"
-	"antcal/tui/internal/ui"
-)
-
-// A file adds keys to a screen by appending to one of these in its init. The
-// functions are called for every frame and key, so they must be quick.
-var (
-	homeKeys   []func(*home) []ui.Binding
-	runKeys    []func(*session) []ui.Binding
-	resultKeys []func(*session) []ui.Binding
 )
 
 // source is what the run and result screens need of a *model.Session.
@@ -28,6 +26,12 @@ type source interface {
 	Page(view.Selection) view.Page
 	Result() (*result.Result, error)
 	Choose([]view.Choice) error
+	RecordBaseline(replace bool) (path string, err error)
+	NextAntenna() (antenna config.Antenna, reused int, err error)
+	Next(model.NextOptions, *model.Options) (*model.Session, error)
+	AntennaHistory(name string) (view.Page, error)
+	ExportName(format, antenna string) string
+	Export(model.ExportOptions) (model.Exported, error)
 	Detach() error
 	Close() error
 }

@@ -8,7 +8,6 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"antcal/model"
 	"antcal/model/live"
 	"antcal/model/result"
 	"antcal/model/view"
@@ -57,12 +56,6 @@ func newSession(app *ui.App, src source, owned bool) *session {
 	return s
 }
 
-// model returns the session that is shown, for keys that need more of it than a source offers.
-func (s *session) model() *model.Session {
-	m, _ := s.source.(*model.Session)
-	return m
-}
-
 // isLive reports whether the run holds instruments.
 func (s *session) isLive() bool { return s.info.IsRun && !s.status.State.Ended() }
 
@@ -87,15 +80,10 @@ func (s *session) View(t look.Theme, width, height int) []string {
 }
 
 func (s *session) Keys() []ui.Binding {
-	keys, added := s.runBindings, runKeys
 	if s.showResult {
-		keys, added = s.resultBindings, resultKeys
+		return append(s.resultBindings(), s.leaveKeys()...)
 	}
-	var extra []ui.Binding
-	for _, more := range added {
-		extra = append(extra, more(s)...)
-	}
-	return append(keys(extra), s.leaveKeys()...)
+	return append(s.runBindings(), s.leaveKeys()...)
 }
 
 // Interrupt stops a live run, whatever the screen last heard of it.

@@ -44,7 +44,7 @@ func (s side) pane(t look.Theme, width, height int) []string {
 	}
 	switch keys := keyHints(t, s.keys, inner); {
 	case len(p.Body) > rows && len(s.warnings) > 0:
-		p.Foot = "! " + look.Count(len(s.warnings), "warning") + ": press f"
+		p.Foot = "! " + view.Count(len(s.warnings), "warning") + ": press f"
 	case len(p.Body) > rows:
 		p.Foot = "f shows all"
 	case len(p.Body) == 0:

@@ -49,7 +49,7 @@ func (s *session) tablePane(t look.Theme, hint string, firstColumn, width, heigh
 		if !add(strings.TrimSpace(column.Label+" "+column.Unit), func(row int) string {
 			return valueText(column.Quantity, valueAt(column.Values, row))
 		}) {
-			notes = append(notes, look.Count(len(curve.Columns)-i, "more column")+" ›")
+			notes = append(notes, view.Count(len(curve.Columns)-i, "more column")+" ›")
 			break
 		}
 		if isUnwrapped(column.Quantity, column.Values) {

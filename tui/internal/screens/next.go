@@ -2,53 +2,25 @@ package screens
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"antcal/config"
 	"antcal/model"
 	"antcal/model/live"
+	"antcal/model/view"
 	"antcal/tui/internal/look"
 	"antcal/tui/internal/ui"
 )
 
-func init() { resultKeys = append(resultKeys, (*session).dailyKeys) }
-
-func (s *session) dailyKeys() (keys []ui.Binding) {
-	if s.model() == nil {
-		return nil
-	}
-	const unfinished = "the run is not finished"
-	done := s.status.State == live.Done
-	if s.info.Method == config.FieldCheck {
-		keys = append(keys, ui.Key("B", "baseline", "record this sweep as the baseline", func() tea.Cmd { return s.recordBaseline(false) }).Unless(!done, unfinished))
-		if s.info.IsRun {
-			keys = append(keys, ui.Key("R", "again", "check this antenna again, in a new run", func() tea.Cmd { return s.startNext("") }).Unless(!done, unfinished))
-		}
-	}
-	return append(keys,
-		ui.Key("n", "next", "measure the same job for the next antenna", s.askNext).Unless(!s.info.IsRun, "this job is not measured").Unless(!done, unfinished),
-		ui.Key("h", "history", "compare the chosen antenna with its other runs", s.showHistory).Unless(s.curve() == nil, "there is no result"))
+func (s *session) nextKey() ui.Binding {
+	return s.onceDone(ui.Key("n", "next", "measure the same job for the next antenna", s.askNext).Unless(!s.info.IsRun, "this job is not measured"))
 }
 
-func (s *session) recordBaseline(replace bool) tea.Cmd {
-	return ui.Async(func() (string, error) { return s.model().RecordBaseline(replace) }, func(path string, err error) tea.Cmd {
-		var exists *model.ExistsError
-		switch {
-		case errors.As(err, &exists):
-			return s.app.Ask("Baseline", exists.Error()+". Later checks will be judged by this sweep if you replace it.", 0,
-				ui.Option{Text: "Keep the old baseline", Do: func() tea.Cmd { return nil }},
-				ui.Option{Text: "Replace it", Note: "the old one is kept", Do: func() tea.Cmd { return s.recordBaseline(true) }})
-		case err == nil && s.info.IsRun:
-			s.app.Say("baseline recorded, R checks again: " + path)
-		case err == nil:
-			s.app.Say("baseline recorded: " + path)
-		}
-		return s.app.Fail("Cannot record the baseline", err)
-	})
+// onceDone disables b until the run is finished.
+func (s *session) onceDone(b ui.Binding) ui.Binding {
+	return b.Unless(s.status.State != live.Done, "the run is not finished")
 }
 
 // nextQuestion asks for a serial number. It opens at once, so that none of a quick typist's or a
@@ -62,10 +34,10 @@ type nextQuestion struct {
 func (s *session) askNext() tea.Cmd {
 	q := &nextQuestion{run: s, text: "Serial number of the next antenna:", input: ui.NewInput("")}
 	return tea.Batch(s.app.Push(q), ui.Async(func() (string, error) {
-		antenna, reused, err := s.model().NextAntenna()
+		antenna, reused, err := s.source.NextAntenna()
 		text := fmt.Sprintf("Serial number of the antenna that replaces %s:", strings.TrimSpace(antenna.Name+" "+antenna.Serial))
 		if reused > 0 {
-			text = fmt.Sprintf("%s of this run can be reused.\n%s", look.Count(reused, "mounting"), text)
+			text = fmt.Sprintf("%s of this run can be reused.\n%s", view.Count(reused, "mounting"), text)
 		}
 		return text, err
 	}, func(text string, err error) tea.Cmd {
@@ -100,6 +72,6 @@ func (q *nextQuestion) Keys() []ui.Binding {
 
 func (s *session) startNext(serial string) tea.Cmd {
 	return startRun(s.app, s, cmp.Or(serial, s.info.Name), func() (*model.Session, error) {
-		return s.model().Next(model.NextOptions{Serial: serial}, nil)
+		return s.source.Next(model.NextOptions{Serial: serial}, nil)
 	})
 }

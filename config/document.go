@@ -112,7 +112,10 @@ func (d *document) require(ok bool, key, format string, args ...any) {
 }
 
 func parseDocument(file string, text []byte) (*document, error) {
-	text = plainText(text)
+	text, err := plainText(file, text)
+	if err != nil {
+		return nil, err
+	}
 	if err := toml.Unmarshal(text, &struct{}{}); err != nil {
 		return nil, syntaxError(file, text, err)
 	}

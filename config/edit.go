@@ -23,7 +23,10 @@ type Draft struct {
 
 // NewDraft reads a job's text for editing. The name is for messages.
 func NewDraft(name string, text []byte) (Draft, error) {
-	text = plainText(text)
+	text, err := plainText(name, text)
+	if err != nil {
+		return Draft{}, err
+	}
 	if len(text) > 0 && !bytes.HasSuffix(text, []byte("\n")) {
 		text = append(text, '\n')
 	}

@@ -151,3 +151,26 @@ func FuzzParseJob(f *testing.F) {
 		}
 	})
 }
+
+func TestAStrayByteInUTF8IsRefusedAtItsLine(t *testing.T) {
+	for _, text := range []string{
+		"name = 'Étalon'\r\n\r\n# 23 \xb0C\r\n", "\uFEFFname = 'x'\r\r# 23 \xb0C", "\n\n# 23 \xb0C\nname = 'Étalon'",
+	} {
+		if lab, err := ParseLab("lab.toml", []byte(text)); err == nil || !strings.HasPrefix(err.Error(), "lab.toml:3: the byte 0xB0") {
+			t.Errorf("%q gave %+v, %v", text, lab, err)
+		}
+	}
+}
+
+func TestThePageOnJobsNamesEverySection(t *testing.T) {
+	page, err := ReadFile("../docs/jobs.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, keys := keyedFields(reflect.TypeFor[Job]())
+	for _, key := range keys {
+		if !strings.Contains(string(page), "["+key+"]") && !strings.Contains(string(page), "| `"+key+"` |") {
+			t.Errorf("%s is missing", key)
+		}
+	}
+}

@@ -1,10 +1,7 @@
 package model
 
 import (
-	"bytes"
 	"errors"
-	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"time"
@@ -13,8 +10,6 @@ import (
 	"antcal/model/internal/host"
 	"antcal/model/internal/method"
 	"antcal/model/internal/register"
-	"antcal/model/internal/runfile"
-	"antcal/model/internal/safefile"
 )
 
 // KnownAntenna is an antenna that the user has saved in a job, or measured.
@@ -66,37 +61,4 @@ func written(path string) time.Time {
 		return time.Time{}
 	}
 	return info.ModTime()
-}
-
-// ReadDraft opens a job file for editing.
-func ReadDraft(path string) (config.Draft, error) {
-	text, err := config.ReadFile(path)
-	if err != nil {
-		return config.Draft{}, err
-	}
-	return config.NewDraft(path, text)
-}
-
-// SaveJob writes a job file whole or not at all, and remembers its antennas; if only that fails, it
-// says so in the note. Opened is the text that was read from this path, or nil for a new file.
-// Unless replace is true, any other content there gives an ExistsError.
-func SaveJob(path string, text, opened []byte, replace bool) (note string, err error) {
-	if runfile.Is(path) {
-		return "", &config.Error{File: path, Problem: "is a run, which is never overwritten; use another name"}
-	}
-	if err = safefile.Create(path, text); errors.Is(err, fs.ErrExist) {
-		if present, unreadable := ReadDraft(path); !replace && (opened == nil || unreadable != nil || !bytes.Equal(present.Text(), opened)) {
-			return "", &ExistsError{Path: path, Changed: opened != nil}
-		}
-		err = safefile.Replace(path, text)
-	}
-	if err != nil {
-		return "", err
-	}
-	if job, invalid := config.ParseJob(path, text); invalid == nil {
-		if err := rememberAntennas(job, ""); err != nil {
-			return fmt.Sprintf("its antennas are not remembered: %v", err), nil
-		}
-	}
-	return "", nil
 }

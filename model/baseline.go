@@ -13,29 +13,11 @@ import (
 	"antcal/config"
 	"antcal/model/internal/method"
 	"antcal/model/internal/method/fieldcheck"
-	"antcal/model/internal/runfile"
 	"antcal/model/internal/safefile"
 	"antcal/model/live"
 	"antcal/model/result"
 	"antcal/model/view"
 )
-
-// ExistsError means that a file was left alone, as nobody has agreed to replace it.
-type ExistsError struct {
-	Path string
-	// Changed says that it is the file being edited, which something else has written to since it was read.
-	Changed bool
-}
-
-func (e *ExistsError) Error() string {
-	if e.Changed {
-		return e.Path + " has changed since it was opened"
-	}
-	return e.Path + " exists already"
-}
-
-// BadInput marks the error as the user's to mend.
-func (e *ExistsError) BadInput() {}
 
 // LiveCharts returns a live trace between the limit lines of a page, or nil if its method has none.
 func LiveCharts(page view.Page, preview *live.Preview) []view.Chart {
@@ -80,7 +62,7 @@ func (s *Session) RecordBaseline(replace bool) (path string, err error) {
 	case e.input.Origin == result.Simulated && !fieldcheck.IsSimulated(old):
 		return refuse("is simulated, so it cannot replace the baseline " + path + "; try the simulated bench in another folder")
 	case !replace:
-		return path, &ExistsError{Path: path}
+		return path, &ExistsError{path: path}
 	}
 	return path, replaceKeeping(path, old, content)
 }
@@ -95,20 +77,4 @@ func replaceKeeping(path string, old, content []byte) error {
 		return err
 	}
 	return safefile.Replace(path, content)
-}
-
-// jobPath finds the file that a session's job came from. A run knows it only by the
-// name that was typed, which may have been relative to the run's folder or to this one.
-func (s *Session) jobPath(job runfile.Document) string {
-	begunHere := s.options.Job != "" || s.options.Template != ""
-	if s.file == nil || begunHere || filepath.IsAbs(job.Name) {
-		return job.Name
-	}
-	candidates := []string{filepath.Join(filepath.Dir(s.file.Path()), job.Name), job.Name}
-	for _, path := range candidates {
-		if _, err := os.Stat(path); err == nil {
-			return path
-		}
-	}
-	return candidates[0]
 }

@@ -13,6 +13,7 @@ import (
 	"antcal/instruments"
 	"antcal/instruments/emulator"
 	"antcal/model/internal/plan"
+	"antcal/model/internal/rig"
 	"antcal/model/internal/runfile"
 	"antcal/model/live"
 )
@@ -65,7 +66,7 @@ func TestARunOnAnEmulatorIsMarkedSimulatedAndCanBeTraced(t *testing.T) {
 		t.Errorf("badge %q, %+v, %+v", s.Info().Badge, e.header, e.instruments)
 	}
 	must(t, s.Close())
-	_, err := Resume("r.antcal", Options{Bench: SimInstantBench})
+	_, err := Resume("r.antcal", Options{Bench: rig.SimInstant})
 	refused(t, err, "cannot go on with it")
 }
 

@@ -3,24 +3,11 @@ package model
 import (
 	"fmt"
 	"math"
-	"os"
 	"strings"
 	"testing"
 
 	"antcal/model/result"
 )
-
-func writeText(t testing.TB, path, text string) {
-	t.Helper()
-	must(t, os.WriteFile(path, []byte(text), 0o600))
-}
-
-func mentions(t *testing.T, lines []string, want string) {
-	t.Helper()
-	if !strings.Contains(strings.Join(lines, "\n"), want) {
-		t.Errorf("%q is not in %q", want, lines)
-	}
-}
 
 func compareTables(t *testing.T, a, b string, o CompareOptions) (*result.Result, error) {
 	t.Chdir(t.TempDir())

@@ -42,8 +42,6 @@ type GuideStep struct{ Title, Prompt string }
 
 // Sight is what the analyser showed of a standard.
 type Sight struct {
-	// Step indexes Guide.Steps.
-	Step int
 	// Charts show the raw level, then the raw phase.
 	Charts []view.Chart
 	// Level words the range of the level.
@@ -139,7 +137,7 @@ func (g *Guide) sight(t instruments.Trace) Sight {
 		return view.Chart{Title: title, Caption: "raw " + name, X: view.Axis{Unit: view.Hertz}, Y: y, Series: []view.Series{{X: t.FrequencyHz, Y: values}}}
 	}
 	return Sight{
-		Step: p.Done(), Doubt: p.Doubt(t), Level: fmt.Sprintf("raw |%s| %.1f to %.1f dB", name, lowest, highest),
+		Doubt: p.Doubt(t), Level: fmt.Sprintf("raw |%s| %.1f to %.1f dB", name, lowest, highest),
 		Charts: []view.Chart{
 			// A steady scale lets the eye tell one standard from the next.
 			chart("Level", view.Axis{Unit: "dB", Min: min(-40, 20*math.Floor(lowest/20)), Max: max(10, 10*math.Ceil(highest/10))}, levelDB),

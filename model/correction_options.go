@@ -2,18 +2,13 @@ package model
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
-	"time"
 
 	"antcal/config"
 	"antcal/instruments"
 	"antcal/model/internal/correction"
 	"antcal/model/internal/plan"
-	"antcal/model/internal/rig"
 	"antcal/model/result"
 )
 
@@ -37,13 +32,6 @@ type CorrectOptions struct {
 	// Isolation also measures and removes the leakage between the ports.
 	Isolation *bool
 }
-
-// wrongOption is an option that the user must mend.
-type wrongOption struct{ error }
-
-func (wrongOption) BadInput() {}
-
-func wrongOptionf(format string, args ...any) error { return wrongOption{fmt.Errorf(format, args...)} }
 
 func (o CorrectOptions) header() (h correction.Header, err error) {
 	if err := correction.CheckName(o.Name); err != nil {
@@ -146,63 +134,4 @@ func sweepOfJob(path string) ([]instruments.Stimulus, error) {
 		span.Points = 1
 	}
 	return []instruments.Stimulus{span}, nil
-}
-
-// StoredCorrection describes one of the user's corrections.
-type StoredCorrection struct {
-	Name, Kind, Band, Age, Analyzer, Kit string
-	Points                               int
-	Isolation, Stale, Simulated          bool
-	// Problem says why it cannot be read.
-	Problem string
-}
-
-// Corrections lists the stored corrections by name.
-func Corrections() ([]StoredCorrection, error) {
-	names, err := correction.Names()
-	var all []StoredCorrection
-	for _, name := range names {
-		c, err := correction.Load(name)
-		if err != nil {
-			all = append(all, StoredCorrection{Name: name, Problem: err.Error()})
-			continue
-		}
-		age := time.Since(c.Created)
-		all = append(all, StoredCorrection{
-			Name: name, Kind: string(c.Kind), Band: c.Band(), Points: len(c.FrequencyHz), Age: correction.Age(age),
-			Analyzer: correction.Named(c.Analyzer), Kit: kitName(c.Kit), Isolation: c.Isolation, Stale: age > correction.StaleAfter, Simulated: c.Simulated,
-		})
-	}
-	return all, err
-}
-
-func kitName(kit *correction.KitFile) string {
-	if kit == nil {
-		return IdealKit
-	}
-	if parsed, err := config.ParseKit(kit.File, []byte(kit.Text)); err == nil && parsed.Name != "" {
-		return parsed.Name
-	}
-	return filepath.Base(kit.File)
-}
-
-// BenchCorrection returns the name of the correction that a bench uses, or "".
-func BenchCorrection(bench string) string {
-	b, err := rig.Load(bench, ".")
-	if err != nil || b.Correction == config.NoCorrection {
-		return ""
-	}
-	return b.Correction
-}
-
-// realBench loads a bench file, for a command that the built-in bench cannot serve.
-func realBench(name, dir string) (rig.Bench, error) {
-	bench, err := rig.Load(name, dir)
-	switch {
-	case errors.Is(err, rig.ErrNoBench):
-		return bench, wrongOptionf("no bench.toml here or in your configuration folder; write one with antcal devices, or try this against antcal simulate")
-	case err == nil && rig.IsSim(bench.Name):
-		return bench, wrongOptionf("the bench %s has instruments only during a run; antcal simulate serves some to try this on", name)
-	}
-	return bench, err
 }

@@ -186,3 +186,15 @@ func createFile(path, text string) error {
 	}
 	return nil
 }
+
+// realBench loads a bench file, for a command that the built-in bench cannot serve.
+func realBench(name, dir string) (rig.Bench, error) {
+	bench, err := rig.Load(name, dir)
+	switch {
+	case errors.Is(err, rig.ErrNoBench):
+		return bench, wrongOptionf("no bench.toml here or in your configuration folder; write one with antcal devices, or try this against antcal simulate")
+	case err == nil && rig.IsSim(bench.Name):
+		return bench, wrongOptionf("the bench %s has instruments only during a run; antcal simulate serves some to try this on", name)
+	}
+	return bench, err
+}

@@ -78,7 +78,7 @@ func (t target) admit(isFolder bool) error {
 		}
 	}
 	if !t.force {
-		return &ExistsError{Path: t.path}
+		return &ExistsError{path: t.path}
 	}
 	return nil
 }
@@ -89,7 +89,7 @@ func (t target) writeFile(content []byte) error {
 	}
 	err := safefile.Create(t.path, content)
 	if errors.Is(err, fs.ErrExist) {
-		return &ExistsError{Path: t.path}
+		return &ExistsError{path: t.path}
 	}
 	return err
 }

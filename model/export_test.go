@@ -70,12 +70,6 @@ func requireSameAgain(t *testing.T, s *Session) {
 	}
 }
 
-func templateText(t *testing.T, name string) string {
-	template, err := config.FindTemplate(name)
-	must(t, err)
-	return template.Text
-}
-
 func TestEveryTemplateExportsEveryFormatOrSaysWhyNot(t *testing.T) {
 	for _, template := range config.Templates() {
 		t.Run(template.Name, func(t *testing.T) {

@@ -5,9 +5,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"antcal/config"
 	"antcal/model/internal/compare"
@@ -34,19 +37,8 @@ func (s *Session) AntennaHistory(name string) (view.Page, error) {
 		return view.Page{}, fmt.Errorf("the result has no figures for %q", name)
 	}
 	runs, warnings := runsOf(antenna, info.Path, r.Origin == result.Simulated)
-	var others []compare.Dated
-	for i, run := range runs {
-		if len(others) == mostEarlierResults {
-			warnings = append(warnings, fmt.Sprintf("%d older runs are not shown; use antcal compare for those", len(runs)-i))
-			break
-		}
-		side, err := readSide(run.path, config.Layout{})
-		if err != nil {
-			warnings = append(warnings, leftOut(run.path, err))
-		} else if c, ok := curveOf(side.Result, run.antenna); ok {
-			others = append(others, compare.Dated{Curve: c, Name: filepath.Base(run.path), Time: run.created, Taken: side.Taken})
-		}
-	}
+	others, notes := datedResults(runs)
+	warnings = append(warnings, notes...)
 	if antenna.Serial == "" && others != nil {
 		warnings = append(warnings, name+" has no serial number, so its runs are found by name, and may be of other antennas")
 	}
@@ -56,6 +48,35 @@ func (s *Session) AntennaHistory(name string) (view.Page, error) {
 	page := compare.History(compare.Dated{Curve: now, Time: info.Created, Taken: s.sweepTimes()}, others)
 	page.Warnings = append(warnings, page.Warnings...)
 	return page, nil
+}
+
+// datedResults analyses the first runs on all cores, until it has enough results, and says which it leaves out.
+func datedResults(runs []antennaRun) (results []compare.Dated, warnings []string) {
+	for len(runs) > 0 && len(results) < mostEarlierResults {
+		batch := runs[:min(len(runs), mostEarlierResults-len(results))]
+		runs = runs[len(batch):]
+		sides, errs := make([]compare.Side, len(batch)), make([]error, len(batch))
+		var readers errgroup.Group
+		readers.SetLimit(min(runtime.GOMAXPROCS(0), 4)) // each holds a whole run in memory
+		for i, run := range batch {
+			readers.Go(func() error {
+				sides[i], errs[i] = readSide(run.path, config.Layout{})
+				return nil
+			})
+		}
+		_ = readers.Wait()
+		for i, run := range batch {
+			if errs[i] != nil {
+				warnings = append(warnings, leftOut(run.path, errs[i]))
+			} else if c, ok := curveOf(sides[i].Result, run.antenna); ok {
+				results = append(results, compare.Dated{Curve: c, Name: filepath.Base(run.path), Time: run.created, Taken: sides[i].Taken})
+			}
+		}
+	}
+	if len(runs) > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d older runs are not shown; use antcal compare for those", len(runs)))
+	}
+	return results, warnings
 }
 
 func curveOf(r *result.Result, name string) (result.Curve, bool) {

@@ -10,15 +10,8 @@ import (
 	"antcal/model/internal/rig"
 )
 
-// The names of the built-in simulated bench.
-const (
-	// SimBench is paced for watching.
-	SimBench        = rig.Sim
-	SimInstantBench = rig.SimInstant
-)
-
-// ErrNoBench means that no bench was named and none is in place.
-var ErrNoBench = rig.ErrNoBench
+// SimBench names the built-in simulated bench, paced for watching.
+const SimBench = rig.Sim
 
 // Program describes the executable that uses this package.
 type Program struct {

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -36,7 +35,30 @@ func (s *Session) NextAntenna() (antenna config.Antenna, reused int, err error) 
 	if err != nil {
 		return antenna, 0, err
 	}
-	return n.antenna, len(n.reusable(time.Now())), nil
+	// The run is drafted as Next would start it, so that nothing is offered that a newer correction rules out.
+	// What keeps it from starting is for Next to say, as that may depend on the serial number.
+	o, err := s.nextRun(n, NextOptions{}, Options{})
+	if err == nil && o.reuse != nil {
+		reused = reusedMountings(o)
+	}
+	return n.antenna, reused, err
+}
+
+// reusedMountings counts those that a run would copy, and is zero if it cannot start.
+func reusedMountings(o Options) int {
+	d, err := newDraft(o)
+	if err != nil {
+		return 0
+	}
+	contents, err := d.contents(o)
+	if err != nil {
+		return 0
+	}
+	mountings := map[int]bool{}
+	for _, record := range contents.Reused {
+		mountings[record.Mounting] = true
+	}
+	return len(mountings)
 }
 
 // Next starts the job of a finished run for another antenna. Of the options it takes Bench, Out,
@@ -50,13 +72,25 @@ func (s *Session) Next(next NextOptions, options *Options) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
+	if o, err = s.nextRun(n, next, o); err != nil {
+		return nil, err
+	}
+	successor, err := Start(o)
+	if err == nil {
+		s.successor.Store(successor)
+	}
+	return successor, err
+}
+
+// nextRun completes the options with the next antenna's job, its files and the sweeps to reuse.
+func (s *Session) nextRun(n succession, next NextOptions, o Options) (_ Options, err error) {
 	o.Job, o.Bench = s.jobPath(n.jobText), n.nextBench.Name
 	if o.JobText, err = n.textFor(strings.TrimSpace(next.Serial)); err != nil {
-		return nil, err
+		return o, err
 	}
 	job, err := config.ParseJob(o.Job, o.JobText)
 	if err != nil {
-		return nil, err
+		return o, err
 	}
 	// The job's files are the earlier run's copies, except for the baseline, which may have been recorded since.
 	disk := jobFiles(job, filepath.Dir(o.Job))
@@ -71,11 +105,7 @@ func (s *Session) Next(next NextOptions, options *Options) (*Session, error) {
 		o.reuse = &reuse{from: s, keep: func(_ plan.Step, earlier runfile.Record) bool { return mountings[earlier.Mounting] }}
 		o.attachments = []runfile.Document{{Name: earlierInstruments, Content: []byte(measuringInstruments(n.instruments))}}
 	}
-	successor, err := Start(o)
-	if err == nil {
-		s.successor.Store(successor)
-	}
-	return successor, err
+	return o, nil
 }
 
 // LatestRun returns the path of the last run that Next has led to from this session, or else the session's own.
@@ -217,48 +247,4 @@ func withSerial(name, old, serial string) string {
 		return name
 	}
 	return name[:at] + serial + name[at+len(old):]
-}
-
-// reusable returns the mountings of the earlier run that can serve again: whole, fresh, without the
-// exchanged antenna, and made on the same bench. That a step is the same is left to reuse.fill.
-func (n succession) reusable(now time.Time) map[int]bool {
-	job := n.input.Job
-	if n.header.Simulated != n.nextBench.Simulated || rig.IsSim(n.bench.Name) != rig.IsSim(n.nextBench.Name) || !bytes.Equal(n.bench.Content, n.nextBench.Text) {
-		return nil
-	}
-	usable := map[int]bool{}
-	for mounting, m := range n.plan.Mountings {
-		usable[mounting] = m.Scene.Tx != n.antenna.Name && m.Scene.Rx != n.antenna.Name
-	}
-	for _, record := range n.records {
-		age := now.Sub(record.Time)
-		fresh, ofAntennas := age >= 0 && age.Seconds() < float64(job.Next.ReuseFor), record.Tx != "" || record.Rx != ""
-		// Sweeps are corrected by the standards or the through of their run, so none outlives those.
-		if !fresh && !ofAntennas {
-			return nil
-		}
-		// A calculable pair's two ends are named after the dipole, and not after the job's antenna.
-		if !fresh || record.Tx == n.antenna.Name || record.Rx == n.antenna.Name || ofAntennas && job.Method == config.CalculableDipole {
-			usable[record.Mounting] = false
-		}
-	}
-	for mounting, ok := range usable {
-		if !ok {
-			delete(usable, mounting)
-		}
-	}
-	return usable
-}
-
-// earlierInstruments names the attachment that says with what the reused sweeps were taken.
-const earlierInstruments = "instruments of the reused sweeps"
-
-func measuringInstruments(all []runfile.Instrument) string {
-	var names []string
-	for _, i := range all {
-		if i.Role == rig.Analyzer || i.Role == rig.Receiver || i.Role == rig.Generator {
-			names = append(names, strings.TrimSpace(i.Model+" "+i.Serial))
-		}
-	}
-	return strings.Join(slices.Compact(slices.Sorted(slices.Values(names))), ", ")
 }

@@ -13,31 +13,13 @@ import (
 	"antcal/config"
 	"antcal/model/internal/runfile"
 	"antcal/model/live"
-	"antcal/model/result"
 )
-
-// firstRun measures a job to its end, at a desk with no remembered antenna.
-func firstRun(t *testing.T, job string) *Session {
-	atDesk(t)
-	t.Setenv("XDG_DATA_HOME", t.TempDir())
-	writeText(t, "job.toml", job)
-	s := startSimulated(t, "first.antcal", true)
-	awaitState(t, s, live.Done)
-	return s
-}
 
 func nextRun(t *testing.T, s *Session, o NextOptions) *Session {
 	t.Helper()
 	s = opened(t)(s.Next(o, nil))
 	awaitState(t, s, live.Done)
 	return s
-}
-
-func resultOf(t *testing.T, s *Session) *result.Result {
-	t.Helper()
-	r, err := s.Result()
-	must(t, err)
-	return r
 }
 
 func reusedPairs(t *testing.T, s *Session) (pairs []string) {

@@ -32,7 +32,7 @@ func Plan(o Options) (Outline, error) {
 		return Outline{}, err
 	}
 	var r *rig.Rig
-	if len(d.plan.Steps) > 0 && !errors.Is(d.benchErr, ErrNoBench) {
+	if len(d.plan.Steps) > 0 && !errors.Is(d.benchErr, rig.ErrNoBench) {
 		if d.benchErr != nil {
 			return Outline{}, d.benchErr
 		}

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"antcal/model/internal/rig"
 	"antcal/model/live"
 	"antcal/model/result"
 )
@@ -39,10 +40,10 @@ func TestARunCalibratesTheRangeForLaterRunsWhichKeepACopy(t *testing.T) {
 		awaitState(t, s, live.Done)
 		return s
 	}
-	must(t, run(rangeJob, SimInstantBench, "range.antcal").Close())
+	must(t, run(rangeJob, rig.SimInstant, "range.antcal").Close())
 	must(t, run(laterJob, "sim:scalar", "later.antcal").Close())
 
-	_, err := Start(Options{JobText: []byte(strings.Replace(laterJob, "2 GHz", "3 GHz", 1)), Bench: SimInstantBench})
+	_, err := Start(Options{JobText: []byte(strings.Replace(laterJob, "2 GHz", "3 GHz", 1)), Bench: rig.SimInstant})
 	refused(t, err, "range.antcal covers 1.8–2 GHz")
 	must(t, os.WriteFile("real.toml", []byte("[analyzer]\naddress = \"tcp://127.0.0.1:1\"\n"), 0o600))
 	_, err = Plan(Options{JobText: []byte(laterJob), Bench: "real.toml"})

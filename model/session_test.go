@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"antcal/model/internal/plan"
+	"antcal/model/internal/rig"
 	"antcal/model/internal/runfile"
 	"antcal/model/live"
 	"antcal/model/result"
@@ -32,79 +33,6 @@ name = "b"
 [[antenna]]
 name = "c"
 `
-
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func refused(t *testing.T, err error, want string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), want) {
-		t.Fatalf("got %v, want an error with %q", err, want)
-	}
-}
-
-// atDesk moves into an empty folder that holds job.toml, with no bench in place and no live run.
-func atDesk(t testing.TB) {
-	t.Helper()
-	runtime, err := os.MkdirTemp("", "antcal") // short enough for a socket's name
-	must(t, err)
-	t.Cleanup(func() { os.RemoveAll(runtime) })
-	for _, name := range []string{"ANTCAL_RUNTIME_DIR", "XDG_CONFIG_HOME", "HOME", "AppData"} {
-		t.Setenv(name, runtime)
-	}
-	t.Chdir(t.TempDir())
-	must(t, os.WriteFile("job.toml", []byte(threeHorns), 0o600))
-}
-
-// opened closes a session when the test ends: opened(t)(Open(path)).
-func opened(t testing.TB) func(*Session, error) *Session {
-	return func(s *Session, err error) *Session {
-		t.Helper()
-		must(t, err)
-		t.Cleanup(func() { s.Close() })
-		return s
-	}
-}
-
-func startSimulated(t testing.TB, out string, yes bool) *Session {
-	t.Helper()
-	return opened(t)(Start(Options{Job: "job.toml", Bench: SimInstantBench, Out: out, Yes: yes}))
-}
-
-func await(t testing.TB, s *Session, holds func(live.Status) bool) live.Status {
-	t.Helper()
-	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(2 * time.Millisecond) {
-		if status := s.Status(); holds(status) {
-			return status
-		}
-	}
-	t.Fatalf("stuck at %+v", s.Status())
-	return live.Status{}
-}
-
-func awaitState(t testing.TB, s *Session, state live.State) live.Status {
-	t.Helper()
-	return await(t, s, func(status live.Status) bool { return status.State == state })
-}
-
-// mount confirms the next prompt, and waits until the run has left it.
-func mount(t testing.TB, s *Session) {
-	t.Helper()
-	prompt := awaitState(t, s, live.Waiting).PromptID
-	must(t, s.Send(live.Command{Verb: live.Confirm, Prompt: prompt}))
-	await(t, s, func(status live.Status) bool { return status.State != live.Waiting || status.PromptID != prompt })
-}
-
-func evidenceOf(t testing.TB, s *Session) evidence {
-	t.Helper()
-	e, err := s.evidence()
-	must(t, err)
-	return e
-}
 
 func TestAStoppedRunResumesToTheSameSweeps(t *testing.T) {
 	atDesk(t)
@@ -172,7 +100,7 @@ func TestAChoiceIsStoredInTheRunAndAWrongOneIsNot(t *testing.T) {
 func TestARunNeedsNoneOfTheFilesItBeganWith(t *testing.T) {
 	atDesk(t)
 	job := strings.Replace(threeHorns, "three-antenna", "reference-antenna", 1) + "[reference]\nantenna = \"a\"\nfile = \"a.csv\"\n"
-	o := Options{JobText: []byte(job), Bench: SimInstantBench, Out: "r.antcal", Yes: true}
+	o := Options{JobText: []byte(job), Bench: rig.SimInstant, Out: "r.antcal", Yes: true}
 	_, err := Start(o)
 	refused(t, err, "a.csv")
 	must(t, os.WriteFile("a.csv", []byte("frequency_hz,gain_dbi\n1e9,7\n2e9,9\n"), 0o600))
@@ -186,7 +114,7 @@ func TestReusedSweepsAreNotMeasuredAgainAndNameTheirSource(t *testing.T) {
 	atDesk(t)
 	earlier := startSimulated(t, "first.antcal", true)
 	awaitState(t, earlier, live.Done)
-	o := Options{JobText: []byte(strings.Replace(threeHorns, `"c"`, `"d"`, 1)), Bench: SimInstantBench, Out: "second.antcal"}
+	o := Options{JobText: []byte(strings.Replace(threeHorns, `"c"`, `"d"`, 1)), Bench: rig.SimInstant, Out: "second.antcal"}
 	o.reuse = &reuse{earlier, func(plan.Step, runfile.Record) bool { return true }}
 	s := opened(t)(Start(o))
 	mount(t, s)
@@ -243,10 +171,10 @@ func TestPlanningAndARefusedStartLeaveNoFile(t *testing.T) {
 	if must(t, err); outline.Steps != 3 || len(outline.Mountings) != 3 || outline.Duration <= 0 {
 		t.Errorf("outline: %+v", outline)
 	}
-	if _, err := Start(Options{Job: "job.toml"}); !errors.Is(err, ErrNoBench) {
+	if _, err := Start(Options{Job: "job.toml"}); !errors.Is(err, rig.ErrNoBench) {
 		t.Errorf("with no bench: %v", err)
 	}
-	_, err = Start(Options{Job: "job.toml", Bench: SimInstantBench, Trace: filepath.Join("no", "folder")})
+	_, err = Start(Options{Job: "job.toml", Bench: rig.SimInstant, Trace: filepath.Join("no", "folder")})
 	refused(t, err, "another place for the trace")
 	_, err = Open("job.toml")
 	refused(t, err, "must be measured")

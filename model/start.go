@@ -29,7 +29,7 @@ type Options struct {
 	JobText []byte
 	// Template names a built-in job, in place of Job.
 	Template string
-	// Bench is a bench file, SimBench or SimInstantBench. Empty means bench.toml
+	// Bench is a bench file, SimBench, "sim:instant" or "sim:scalar". Empty means bench.toml
 	// beside the job, here, or in the user's configuration folder.
 	Bench string
 	// Out is the run file to create. Empty picks a fresh dated name.

@@ -9,47 +9,6 @@ import (
 	"testing"
 )
 
-// keyCounter is a user whose keys are counted.
-type keyCounter struct {
-	*terminal
-	count int
-}
-
-func (k *keyCounter) key(key string) {
-	k.count++
-	k.press(key)
-}
-
-func (d desk) text(name string) string {
-	d.Helper()
-	text, err := os.ReadFile(filepath.Join(d.dir, name))
-	if err != nil {
-		d.Fatal(err)
-	}
-	return string(text)
-}
-
-func TestAtMostThreeKeysLeadFromAResultToTheNextAntennasFirstSweep(t *testing.T) {
-	t.Parallel()
-	d := newDesk(t, smallJob)
-	d.run("run job.toml --bench sim:instant --yes --out first.antcal", "", exitDone)
-	user := keyCounter{terminal: startTerminal(t, d.command("view first.antcal"), 80, 24)}
-	user.sees("✓ done", "Antenna factor")
-	user.key("n")
-	user.sees("1 mounting of this run can be reused", "replaces c")
-	user.press("0413") // the serial number does not count
-	user.key(keyEnter)
-	user.sees("job 0413", "mounting 2 of 3", "Your turn", "Mount a on port 1 and c on port 2")
-	user.press(keyEnter) // nor does a mounting's confirmation
-	if user.sees("mounting 3 of 3", "2/3", "Your turn"); user.count > 3 {
-		t.Errorf("%d keys", user.count)
-	}
-	user.press(keyEnter)
-	user.sees("✓ done", "Antenna factor")
-	user.press("h")
-	user.sees("history · a", "This less each", "first.antcal")
-}
-
 // checkDesk has the field check's template as its one job, with a baseline.
 func checkDesk(t *testing.T) desk {
 	d := newDesk(t, "")
@@ -113,32 +72,4 @@ func TestPlainChecksAndComparisonsExitWithTheirVerdict(t *testing.T) {
 	d.run("compare a.antcal b.antcal --antenna a", "", exitDone, "PASS", "share 1 of 3 sweeps")
 	d.write("maker.csv", "frequency_mhz,gain_dbi,uncertainty_db\n1000,40,1\n2000,40,1\n")
 	d.run("compare maker.csv a.antcal --antenna c", "", exitOutsideTolerance, "FAIL")
-}
-
-func TestTheFormChecksAsYouTypeAndPicksARememberedAntenna(t *testing.T) {
-	t.Parallel()
-	const keyCtrlP, keyCtrlS, keyBackspace = "\x10", "\x13", "\x7f"
-	d := newDesk(t, "# Our range.\n"+smallJob)
-	d.write("other.toml", strings.Replace(smallJob, `name = "b"`, "name = 'horn'\nmodel = 'H1'\nserial = '0412'\n[[antenna]]\nname = 'lpda'\nserial = '77'", 1))
-	d.run("run other.toml --bench sim:instant --yes", "", exitDone)
-	term := startTerminal(t, d.command(""), 80, 24)
-	term.sees("▸ job.toml")
-	term.press("e")
-	term.sees("job · job.toml", "✓ valid")
-	term.press(keyDown, "0")
-	term.sees("! not valid", "!repeats 0")
-	term.press(keyBackspace, "3")
-	term.sees("✓ valid", "repeats 3")
-	term.press(keyTab, keyTab, keyTab, keyCtrlP)
-	term.sees("H1 0412", "77 (lpda)")
-	term.press("041")
-	term.until("the list narrow", func() bool { return term.shows("/ 041") && !term.shows("77 (lpda)") })
-	term.press(keyEnter)
-	term.sees("serial 0412")
-	term.press(keyCtrlS)
-	term.sees("saved job.toml")
-	want := strings.NewReplacer("\n[frequency]", "\nrepeats = 3\n[frequency]", `name = "a"`, "name = \"horn\"\nmodel = \"H1\"\nserial = \"0412\"").Replace(smallJob)
-	if got := d.text("job.toml"); got != "# Our range.\n"+want {
-		t.Errorf("saved:\n%s", got)
-	}
 }

@@ -65,6 +65,7 @@ func TestResumeDistrustsARailThatHasComeBackAtZero(t *testing.T) {
 }
 
 func TestEveryWayOfStoppingHaltsATravellingRail(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		command string
 		signal  os.Signal

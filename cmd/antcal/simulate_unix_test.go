@@ -76,15 +76,6 @@ func (d desk) simulate(flags string) talk {
 	return hands
 }
 
-func (d desk) read(name string) string {
-	d.Helper()
-	text, err := os.ReadFile(filepath.Join(d.dir, name))
-	if err != nil {
-		d.Fatal(err)
-	}
-	return string(text)
-}
-
 // correct makes a correction, and connects each standard when it is asked for.
 func (t talk) correct(flags string, standards ...string) {
 	t.Helper()

@@ -4,29 +4,9 @@ import (
 	"regexp"
 	"strings"
 	"testing"
-	"time"
 
 	"antcal/config"
 )
-
-func TestAWrongNumberOfArgumentsIsSaidInWords(t *testing.T) {
-	for call, want := range map[string]string{
-		"view": "view needs JOB or RUN", "run": "run needs JOB", "plan my job.toml": "too many arguments",
-	} {
-		var out strings.Builder
-		if status := execute(strings.Fields(call), strings.NewReader(""), &out, &out); status != exitBadInput || !strings.Contains(out.String(), want) {
-			t.Errorf("%s: status %d: %s", call, status, out.String())
-		}
-	}
-}
-
-func TestAnEstimateIsWordedRoughly(t *testing.T) {
-	for d, want := range map[time.Duration]string{0: "1 s", 75 * time.Second: "75 s", 662 * time.Second: "11 min", 3599 * time.Second: "1 h 0 min", 10747 * time.Second: "2 h 59 min"} {
-		if got := roughly(d); got != want {
-			t.Errorf("%v is %q, want %q", d, got, want)
-		}
-	}
-}
 
 func TestEveryTemplateRunsWithoutAWarningOrAGapInItsBudget(t *testing.T) {
 	t.Parallel()

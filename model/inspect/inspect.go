@@ -54,7 +54,7 @@ func WriteSummary(w io.Writer, r Request) error {
 	}
 	var out strings.Builder
 	for _, fact := range file.Summary() {
-		fmt.Fprintf(&out, "%-17s %s\n", fact.Name, fact.Value)
+		fmt.Fprintf(&out, "%-17s %s\n", fact.Name, view.Clean(fact.Value))
 	}
 	out.WriteString("\n" + preview(listing))
 	_, err = io.WriteString(w, out.String())

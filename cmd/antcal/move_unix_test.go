@@ -16,7 +16,7 @@ import (
 
 // withRail gives the desk a bench.toml of an emulated analyser and an emulated
 // GRBL rail on a pseudo-terminal, which stands at its zero, 5 m.
-func (d desk) withRail(speed float64, limits string) (*emulator.Motor, *emulator.GRBL) {
+func (d desk) withRail(speed float64, limits string) (*emulator.Motor, emulator.Server) {
 	serve := func(server emulator.Server, transport emulator.Transport) string {
 		o, closer, err := emulator.Listen(server, transport)
 		if err != nil {
@@ -26,7 +26,7 @@ func (d desk) withRail(speed float64, limits string) (*emulator.Motor, *emulator
 		return o.Address
 	}
 	motor := &emulator.Motor{Speed: speed}
-	board := emulator.NewGRBL(emulator.GRBLOptions{Homing: true}, motor, &emulator.Motor{}, &emulator.Motor{})
+	board := emulator.Positioners()[0].New(motor, &emulator.Motor{}, &emulator.Motor{}) // GRBL
 	d.write("bench.toml", fmt.Sprintf("simulated = true\n[analyzer]\naddress = %q\n[axis.distance]\ndriver = \"grbl\"\naddress = %q\noffset = \"5 m\"\n%s\n",
 		serve(emulator.NewPNA(emulator.Options{}), emulator.Socket), serve(board, emulator.Serial), limits))
 	return motor, board
@@ -46,7 +46,7 @@ func TestMoveWaitsForArrivalAndKeepsWithinTheLimits(t *testing.T) {
 	if d.run("move distance 350cm", "", 0, "distance 3.500 m"); math.Abs(motor.Position()+1.5) > 1e-9 {
 		t.Errorf("the rail is at %v", motor.Position())
 	}
-	board.Restart()
+	board.(interface{ Restart() }).Restart()
 	d.run("move distance 3m", "", 1, "home it first")
 	d.run("move distance 3m --home", "", 0, "distance 3.000 m")
 }

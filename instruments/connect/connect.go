@@ -82,8 +82,8 @@ func Probe(ctx context.Context, o Options) (instruments.Identity, Kind, error) {
 	return instrument.Identity(), kind, instrument.Close()
 }
 
-// Drivers lists the names of the drivers for a kind of instrument.
-func Drivers(kind Kind) []string {
+// driverNames lists the names of the drivers for a kind of instrument.
+func driverNames(kind Kind) []string {
 	var names []string
 	for _, d := range drivers() {
 		if d.kind == kind {
@@ -123,7 +123,7 @@ func (o Options) open(ctx context.Context, want Kind) (instruments.Instrument, K
 func (o Options) automatic() bool { return o.Driver == "" || o.Driver == auto }
 
 func (o Options) check(kind Kind) error {
-	if names := Drivers(kind); !o.automatic() && !slices.Contains(names, o.Driver) {
+	if names := driverNames(kind); !o.automatic() && !slices.Contains(names, o.Driver) {
 		return fmt.Errorf("there is no %s driver %s; use auto or one of %s", kind, link.Quote(o.Driver), strings.Join(names, ", "))
 	}
 	return o.checkLink()

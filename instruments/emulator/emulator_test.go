@@ -113,7 +113,7 @@ func FuzzCommands(f *testing.F) {
 		servers := []func(World) Server{
 			func(World) Server { return vxi11{NewPNA(Options{}), 1} },
 			func(World) Server { return hislip{NewPNA(Options{})} },
-			func(World) Server { return NewPrologix(map[int]Server{1: NewPNA(Options{})}) },
+			func(World) Server { return newPrologix(map[int]Server{1: NewPNA(Options{})}) },
 		}
 		for _, entry := range all {
 			servers = append(servers, entry.New)

@@ -77,8 +77,8 @@ func (b *backend) cleared() *backend {
 	return newBackend(b.server)
 }
 
-// NewPrologix emulates a Prologix adapter, with an instrument at each of the given GPIB addresses.
-func NewPrologix(bus map[int]Server) Server { return prologix(bus) }
+// newPrologix emulates a Prologix adapter, with an instrument at each of the given GPIB addresses.
+func newPrologix(bus map[int]Server) Server { return prologix(bus) }
 
 type prologix map[int]Server
 

@@ -11,17 +11,17 @@ import (
 	"time"
 )
 
-// GRBLOptions are the settings of an emulated GRBL board.
-type GRBLOptions struct {
+// grblOptions are the settings of an emulated GRBL board.
+type grblOptions struct {
 	// Homing is $22. Inches is $13. WorkPositions makes reports give WPos, as $10=0 does.
 	Homing, Inches, WorkPositions bool
 	// Restarts makes each new connection restart the board, as opening an Arduino's port does.
 	Restarts bool
 }
 
-// GRBL is an emulated GRBL 1.1 board. X and Y count in millimetres, and Z in degrees.
-type GRBL struct {
-	options GRBLOptions
+// grbl is an emulated GRBL 1.1 board. X and Y count in millimetres, and Z in degrees.
+type grbl struct {
+	options grblOptions
 	motors  []*Motor
 
 	lock sync.Mutex
@@ -40,11 +40,11 @@ var (
 	grblWorkOffset = [3]float64{-12.5, 3, 0}
 )
 
-// NewGRBL returns a board with three motors, which has been homed.
-func NewGRBL(o GRBLOptions, motors ...*Motor) *GRBL { return &GRBL{options: o, motors: motors} }
+// newGRBL returns a board with three motors, which has been homed.
+func newGRBL(o grblOptions, motors ...*Motor) *grbl { return &grbl{options: o, motors: motors} }
 
 // Restart plays a dip in the power: the motors stop, and the board takes where they stand for zero.
-func (g *GRBL) Restart() {
+func (g *grbl) Restart() {
 	g.lock.Lock()
 	defer g.lock.Unlock()
 	stopAll(g.motors)
@@ -54,16 +54,8 @@ func (g *GRBL) Restart() {
 	g.locked, g.deaf, g.isHoming, g.reports, g.unasked = g.options.Homing, false, false, 0, "\xf8"+grblBanner
 }
 
-// HitLimit plays a limit switch that closes.
-func (g *GRBL) HitLimit() {
-	g.lock.Lock()
-	defer g.lock.Unlock()
-	stopAll(g.motors)
-	g.locked, g.deaf, g.unasked = true, true, "ALARM:1\r\n[MSG:Reset to continue]\r\n"
-}
-
 // Serve answers on conn until that is closed.
-func (g *GRBL) Serve(conn io.ReadWriteCloser) error {
+func (g *grbl) Serve(conn io.ReadWriteCloser) error {
 	if g.options.Restarts {
 		g.Restart()
 	}
@@ -94,11 +86,11 @@ func (g *GRBL) Serve(conn io.ReadWriteCloser) error {
 	})
 }
 
-func (g *GRBL) busy() bool {
+func (g *grbl) busy() bool {
 	return slices.ContainsFunc(g.motors, func(m *Motor) bool { _, busy := m.state(); return busy })
 }
 
-func (g *GRBL) reset() (reply string) {
+func (g *grbl) reset() (reply string) {
 	switch {
 	case g.isHoming:
 		g.locked, reply = true, "ALARM:6\r\n"
@@ -110,7 +102,7 @@ func (g *GRBL) reset() (reply string) {
 	return reply + grblBanner
 }
 
-func (g *GRBL) status() string {
+func (g *grbl) status() string {
 	state := "Idle"
 	if g.locked {
 		state = "Alarm"
@@ -136,7 +128,7 @@ func (g *GRBL) status() string {
 	return fmt.Sprintf("<%s|%s:%s|FS:0,0%s>\r\n", state, kind, triple(position), offset)
 }
 
-func (g *GRBL) execute(conn io.Writer, line string) string {
+func (g *grbl) execute(conn io.Writer, line string) string {
 	const ok = "ok\r\n"
 	refuse := func(code int) string { return fmt.Sprintf("error:%d\r\n", code) }
 	jog := regexp.MustCompile(`^\$J=(G53)?G21G90([XYZ])(-?[\d.]+)F[\d.]+$`).FindStringSubmatch(line)
@@ -170,7 +162,7 @@ func (g *GRBL) execute(conn io.Writer, line string) string {
 }
 
 // home runs the motors to their switches and answers, unless a reset comes first.
-func (g *GRBL) home(conn io.Writer) {
+func (g *grbl) home(conn io.Writer) {
 	g.lock.Lock()
 	for _, m := range g.motors {
 		if g.isHoming {

@@ -35,7 +35,7 @@ func Listen(server Server, transport Transport) (connect.Options, io.Closer, err
 		if transport == PrologixUSB {
 			carrier = Serial
 		}
-		adapter, closer, err := Listen(NewPrologix(map[int]Server{gpibAddress: server}), carrier)
+		adapter, closer, err := Listen(newPrologix(map[int]Server{gpibAddress: server}), carrier)
 		return connect.Options{Address: fmt.Sprintf("GPIB::%d::INSTR", gpibAddress), Adapter: adapter.Address}, closer, err
 	case Serial:
 		device, closer, err := serveTerminal(server)

@@ -10,9 +10,9 @@ import (
 type Motor struct {
 	// Speed is per second. Zero moves at once.
 	Speed float64
-	// Lag is how long after a command the motor still stands, and is not busy.
-	Lag time.Duration
 
+	// lag is how long after a command the motor still stands, and is not busy.
+	lag      time.Duration
 	lock     sync.Mutex
 	from, to float64
 	begins   time.Time
@@ -23,11 +23,6 @@ type Motor struct {
 func (m *Motor) Position() float64 {
 	position, _ := m.state()
 	return position
-}
-
-// Jam holds the motor where it is, so that it stays busy and never arrives, or frees it.
-func (m *Motor) Jam(jammed bool) {
-	m.change(func(float64) { m.jammed = jammed })
 }
 
 func (m *Motor) state() (position float64, busy bool) {
@@ -59,7 +54,7 @@ func (m *Motor) change(set func(here float64)) {
 }
 
 func (m *Motor) seek(target float64) {
-	m.change(func(float64) { m.to, m.begins = target, m.begins.Add(m.Lag) })
+	m.change(func(float64) { m.to, m.begins = target, m.begins.Add(m.lag) })
 }
 
 func (m *Motor) stop() { m.change(func(here float64) { m.to = here }) }

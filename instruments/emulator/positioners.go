@@ -36,7 +36,7 @@ func Positioners() []Positioner {
 		Busy: "MOVING", Stop: "HALT", Home: "GOTO 0", Acknowledgement: "DONE",
 	}
 	return []Positioner{
-		{"grbl", Serial, grblAxes, func(m ...*Motor) Server { return NewGRBL(GRBLOptions{Homing: true}, m...) }},
+		{"grbl", Serial, grblAxes, func(m ...*Motor) Server { return newGRBL(grblOptions{Homing: true}, m...) }},
 		{"rotctld", Socket, rotator("rotctld"), newRotctld},
 		{"gs232a", Serial, rotator("gs232"), func(m ...*Motor) Server { return newGS232("+0%03.0f", "+0%03.0f", m) }},
 		{"gs232b", Serial, rotator("gs232"), func(m ...*Motor) Server { return newGS232("AZ=%03.0f", "  EL=%03.0f", m) }},

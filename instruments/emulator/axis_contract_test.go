@@ -1,4 +1,4 @@
-package connect_test
+package emulator_test
 
 import (
 	"context"
@@ -30,7 +30,7 @@ type mover struct {
 
 func newMotors(p emulator.Positioner) (motors []*emulator.Motor) {
 	for _, o := range p.Axes {
-		m := &emulator.Motor{Speed: 30, Lag: 500 * time.Millisecond}
+		m := emulator.LaggingMotor(30, 500*time.Millisecond)
 		if o.Linear {
 			m.Speed = 0.411
 		}
@@ -153,7 +153,7 @@ func TestEveryAxisMovesOnlyItsOwnMotorAndOnlyWhenAsked(t *testing.T) {
 
 func TestAnAxisThatHasNotStartedOrHasStalledNeverReadsAsArrived(t *testing.T) {
 	withEveryAxis(t, func(m *mover) {
-		m.motor.Jam(true)
+		m.motor.Jam()
 		want := "did not arrive"
 		if m.options.Driver == "emcenter" {
 			want = "motor not moving"

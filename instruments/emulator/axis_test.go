@@ -1,4 +1,4 @@
-package connect_test
+package emulator_test
 
 import (
 	"context"

@@ -27,10 +27,7 @@ type Template struct {
 func Templates() []Template {
 	var all []Template
 	for _, name := range templateNames {
-		text, err := templateFiles.ReadFile("templates/" + name + ".toml")
-		if err != nil {
-			continue
-		}
+		text, _ := templateFiles.ReadFile("templates/" + name + ".toml") // embedded, and a test runs each
 		first, _, _ := strings.Cut(string(text), "\n")
 		all = append(all, Template{Name: name, Summary: strings.Trim(first, "#. \r"), Text: string(text)})
 	}

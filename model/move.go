@@ -32,7 +32,7 @@ func Move(ctx context.Context, o MoveOptions) (position string, err error) {
 	if err != nil {
 		return "", err
 	}
-	bench, err := rig.Load(o.Bench, ".")
+	bench, err := realBench(o.Bench, ".")
 	if err != nil {
 		return "", err
 	}

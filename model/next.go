@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
+	"unicode/utf8"
 
 	"antcal/config"
 	"antcal/model/internal/method/fieldcheck"
@@ -187,6 +189,9 @@ func (n succession) textFor(serial string) ([]byte, error) {
 	job, old := n.input.Job, n.antenna
 	if serial == "" || serial == old.Serial {
 		return n.jobText.Content, nil
+	}
+	if !utf8.ValidString(serial) || strings.ContainsFunc(serial, unicode.IsControl) {
+		return nil, wrongOptionf("the serial number %.40q holds a character that cannot be printed; type it again", serial)
 	}
 	next := old
 	next.Serial = serial

@@ -56,6 +56,8 @@ func TestTheNextAntennaReusesOnlyFreshPairsWithoutIt(t *testing.T) {
 	}
 	_, err = first.Next(NextOptions{Serial: "1", Antenna: "a"}, nil)
 	refused(t, err, "1 is the serial number of c")
+	_, err = first.Next(NextOptions{Serial: "04\x1d13"}, nil)
+	refused(t, err, "cannot be printed")
 }
 
 func TestStalePairsAreMeasuredAgain(t *testing.T) {

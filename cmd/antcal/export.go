@@ -3,6 +3,8 @@ package main
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -38,13 +40,15 @@ func newExportCommand() *cobra.Command {
 	flags.StringVar(&o.Chart, "chart", "", "the plot for svg and png: a title on the screen, or a column")
 	flags.StringVar(&o.Lab, "lab", "", "the lab profile (default: lab.toml beside the run, here, or in the configuration folder)")
 	flags.StringArrayVar(&o.Details, "detail", nil, "set a key of the job's [certificate], as KEY=TEXT; may be repeated")
-	cmd.MarkFlagsOneRequired("format", "out")
 	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp))
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return runExport(cmd, args[0], o) }
 	return cmd
 }
 
 func runExport(cmd *cobra.Command, path string, o model.ExportOptions) (err error) {
+	if o.Format == "" && strings.Trim(filepath.Ext(o.Out), ".") == "" {
+		return usageErrorf("say what to write, as in --out certificate.pdf or --format csv; antcal export --help lists the formats")
+	}
 	session, err := model.Open(path)
 	if err != nil {
 		return err

@@ -25,7 +25,7 @@ func TestOneKeyExportsTheResultAndAsksBeforeItReplaces(t *testing.T) {
 		t.Errorf("no certificate: %v", err)
 	}
 	for line, says := range map[string]string{
-		"--out r.pdf": "--force", "--out r.doc": "one of: pdf", "--out r.csv --step 100": "unit", "--out r.csv --step 100GHz": "nothing is extrapolated",
+		"": "say what to write", "--out r": "say what to write", "--out r.pdf": "--force", "--out r.doc": "one of: pdf", "--out r.csv --step 100": "unit", "--out r.csv --step 100GHz": "nothing is extrapolated",
 		"--out r.csv --antenna x": "one of: horn", "--out none/r.csv": "folder", "--format touchstone --step 1MHz": "means nothing", "--out r.svg --chart x": "Gain",
 	} {
 		cmd := programIn(t, dir, append([]string{"export", "r.antcal"}, strings.Fields(line)...)...)

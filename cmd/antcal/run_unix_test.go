@@ -98,7 +98,7 @@ func TestAScanOutlivesItsTerminalAndIsFinishedFromAnother(t *testing.T) {
 	first := d.terminal("run job.toml --bench sim --out r.antcal")
 	first.sees("Mount a on port 1")
 	first.press(keyEnter)
-	first.sees("measuring")
+	first.until("the scan begin", func() bool { return first.shows("▶ m") || first.shows("replace b with c") })
 	first.hangUp()
 	first.wait()
 

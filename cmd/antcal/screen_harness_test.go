@@ -3,17 +3,20 @@ package main
 import (
 	"bytes"
 	"errors"
+	"flag"
 	"fmt"
 	"hash/crc32"
 	"io"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"runtime"
 	"slices"
 	"strconv"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -38,6 +41,11 @@ const patience = 60 * time.Second
 var programDir string
 
 func TestMain(m *testing.M) {
+	// Most tests here wait for a program, so more can run at once than there are cores. A flag overrides this.
+	_ = flag.Set("test.parallel", strconv.Itoa(max(runtime.GOMAXPROCS(0), 6)))
+	if signal.Ignored(syscall.SIGHUP) { // Under nohup, the programs would inherit that, and sit out their hang-ups.
+		signal.Notify(make(chan os.Signal, 1), syscall.SIGHUP)
+	}
 	status := m.Run()
 	if programDir != "" {
 		_ = os.RemoveAll(programDir)

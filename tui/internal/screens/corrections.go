@@ -33,14 +33,6 @@ type corrections struct {
 	connecting bool
 }
 
-// row is a line of a list, with what is said of it and what Enter does.
-type row struct {
-	ui.Item
-	about []string
-	verb  string
-	do    func() tea.Cmd
-}
-
 func newCorrections(h *home, bench string) *corrections {
 	c := &corrections{app: h.app, options: model.CorrectOptions{Bench: bench}}
 	for _, job := range h.listing.Jobs {
@@ -131,7 +123,7 @@ func (c *corrections) rows() []row {
 }
 
 func (c *corrections) askName() tea.Cmd {
-	return c.app.AskText(ui.Question{Title: "Name", Text: "Letters, digits and dashes.", Value: c.options.Name, Do: func(name string) tea.Cmd {
+	return c.app.AskText(ui.Question{Title: "Name", Text: "Letters, digits and dashes.", Value: c.options.Name, Check: needed("a name"), Do: func(name string) tea.Cmd {
 		c.options.Name = strings.TrimSpace(name)
 		return nil
 	}})
@@ -218,32 +210,4 @@ func (c *corrections) View(t look.Theme, width, height int) []string {
 func (c *corrections) Keys() []ui.Binding {
 	enter := chosenRow(&c.list, c.rows()).key().Unless(c.connecting, "the analyser is being reached")
 	return append([]ui.Binding{enter.Unless(c.options.Name == "", "the corrections are still being read")}, c.list.Keys()...)
-}
-
-// chosenRow puts rows in a list, and returns the one under its cursor. There must be one.
-func chosenRow(list *ui.List, rows []row) row {
-	list.Items = nil
-	for _, r := range rows {
-		list.Items = append(list.Items, r.Item)
-	}
-	list.Index = max(0, min(list.Index, len(rows)-1))
-	return rows[list.Index]
-}
-
-func (r row) key() ui.Binding {
-	return ui.Key("enter", r.verb, "act on the chosen line", r.do).Unless(r.do == nil, "this line only informs")
-}
-
-// viewRows draws a list beside what is said of its chosen row.
-func viewRows(t look.Theme, p look.Pane, list *ui.List, rows []row, width, height int) []string {
-	left, chosen := min(width*11/20, 64), chosenRow(list, rows)
-	listWidth, listHeight := look.Inside(left, height)
-	p.Body = list.View(t, listWidth, listHeight)
-	var about [][]string
-	for _, text := range chosen.about {
-		if text != "" {
-			about = append(about, t.Wrap(look.Plain, text, min(width-left-4, 72)))
-		}
-	}
-	return look.Beside(t.Pane(p, left, height), t.Pane(look.Pane{Title: chosen.Text, Body: look.Paragraphs(about...)}, width-left, height))
 }

@@ -87,6 +87,7 @@ func (d *devices) identify(at model.Device) tea.Cmd {
 func (d *devices) askAddress() tea.Cmd {
 	return d.app.AskText(ui.Question{
 		Title: "Address", Text: "Such as TCPIP::192.0.2.10::5025::SOCKET, GPIB::16::INSTR or /dev/ttyUSB0. Only this address is contacted.",
+		Check: needed("an address"),
 		Do: func(address string) tea.Cmd {
 			at := model.Device{Address: strings.TrimSpace(address)}
 			if !strings.HasPrefix(strings.ToUpper(at.Address), "GPIB") {
@@ -113,7 +114,9 @@ func (d *devices) write(chosen model.Device) tea.Cmd {
 	all := append([]model.Device{chosen}, slices.DeleteFunc(slices.Concat(d.given, d.found), func(other model.Device) bool { return other == chosen })...)
 	return d.app.AskText(ui.Question{
 		Title: "Write the bench", Text: "Runs in this folder use bench.toml by themselves. No file is replaced.", Value: filepath.Join(d.home.dir, "bench.toml"),
+		Check: needed("a name"),
 		Do: func(path string) tea.Cmd {
+			path = strings.TrimSpace(path)
 			return ui.Async(func() (string, error) { return model.WriteBench(path, all) }, func(needs string, err error) tea.Cmd {
 				if err != nil {
 					return d.app.Fail("The bench was not written", err)

@@ -20,9 +20,17 @@ func (s *session) exportKey() ui.Binding {
 
 // askFormat lists the formats, and below them what can be set for any of them.
 func (s *session) askFormat(o model.ExportOptions, chosen int) tea.Cmd {
+	if s.resultIsGone() {
+		return nil
+	}
 	var options []ui.Option
 	for _, f := range model.ExportFormats() {
-		options = append(options, ui.Option{Text: f.Name, Note: f.Summary, Do: func() tea.Cmd { return s.askExportPath(s.exportOptions(o, f)) }})
+		options = append(options, ui.Option{Text: f.Name, Note: f.Summary, Do: func() tea.Cmd {
+			if s.resultIsGone() {
+				return nil
+			}
+			return s.askExportPath(s.exportOptions(o, f))
+		}})
 	}
 	if c := s.curve(); len(s.result.Curves) > 1 {
 		at, other, note := len(options), o, "all that a format holds"
@@ -37,6 +45,14 @@ func (s *session) askFormat(o model.ExportOptions, chosen int) tea.Cmd {
 	}
 	options = append(options, ui.Option{Text: "Frequencies…", Note: grid, Do: func() tea.Cmd { return s.askStep(o) }})
 	return s.app.Ask("Export", "Choose a format.", chosen, options...)
+}
+
+// resultIsGone says so if the run has finished, or begun again, while a box was open.
+func (s *session) resultIsGone() bool {
+	if s.result == nil {
+		s.app.Say("the run has moved on; export again once its result is shown")
+	}
+	return s.result == nil
 }
 
 // antennaAfter goes round the antennas from the one on view, and then gives "".
@@ -98,12 +114,7 @@ func (s *session) askExportPath(o model.ExportOptions) tea.Cmd {
 	}
 	return s.app.AskText(ui.Question{
 		Title: "Export as " + o.Format, Text: "Write to:", Value: o.Out,
-		Check: func(path string) error {
-			if strings.TrimSpace(path) == "" {
-				return errors.New("type a name first")
-			}
-			return nil
-		},
+		Check: needed("a name"),
 		Do: func(path string) tea.Cmd {
 			o.Out = strings.TrimSpace(path)
 			return s.export(o)

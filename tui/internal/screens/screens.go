@@ -8,6 +8,9 @@
 package screens
 
 import (
+	"errors"
+	"strings"
+
 	"antcal/config"
 	"antcal/model"
 	"antcal/model/live"
@@ -62,4 +65,14 @@ func titleOf(method, name string) string {
 		return name
 	}
 	return method + " · " + name
+}
+
+// needed is a question's check that refuses an empty answer.
+func needed(what string) func(string) error {
+	return func(answer string) error {
+		if strings.TrimSpace(answer) == "" {
+			return errors.New("type " + what + " first")
+		}
+		return nil
+	}
 }

@@ -223,3 +223,14 @@ func BenchmarkKey(b *testing.B) {
 		u.press("tab", "tab", "tab")
 	}
 }
+
+func TestAnExportMenuOutlivesTheResultThatItWasOpenedOn(t *testing.T) {
+	f := newFake(live.Done, 41)
+	u := watch(t, f)
+	u.sees("horn-a 3.00")
+	u.press("e")
+	f.change(func() { f.status.State = live.Measuring }) // another screen has asked for a retake
+	u.sees("Choose a format", "measuring")
+	u.press("enter")
+	u.sees("the run has moved on")
+}

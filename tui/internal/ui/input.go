@@ -1,6 +1,8 @@
 package ui
 
 import (
+	"cmp"
+
 	"github.com/charmbracelet/bubbles/cursor"
 	"github.com/charmbracelet/bubbles/textinput"
 	tea "github.com/charmbracelet/bubbletea"
@@ -61,30 +63,40 @@ type Question struct {
 	Title, Text string
 	// Value is the answer offered.
 	Value string
+	// Verb words Enter in the footer, in place of "accept".
+	Verb string
 	// Check, if set, is asked as the user types. Enter works only while it returns nil.
 	Check func(answer string) error
 	// Do runs after the box has closed.
 	Do func(answer string) tea.Cmd
 }
 
-type question struct {
+// Prompt is the box that asks a Question. Its Text may change while it is open.
+type Prompt struct {
 	Question
 	app   *App
 	input *Input
 }
 
 // AskText floats q over the screen.
-func (a *App) AskText(q Question) tea.Cmd { return a.Push(&question{q, a, NewInput(q.Value)}) }
+func (a *App) AskText(q Question) tea.Cmd { return a.Push(a.NewPrompt(q)) }
 
-func (q *question) Float()         {}
-func (q *question) Header() Header { return Header{} }
+// NewPrompt returns the box for q, yet to be pushed.
+func (a *App) NewPrompt(q Question) *Prompt { return &Prompt{q, a, NewInput(q.Value)} }
 
-func (q *question) Edit(msg tea.Msg) tea.Cmd {
+// Float implements Floater.
+func (q *Prompt) Float() {}
+
+// Header implements Screen.
+func (q *Prompt) Header() Header { return Header{} }
+
+// Edit implements Editor.
+func (q *Prompt) Edit(msg tea.Msg) tea.Cmd {
 	q.input.Edit(msg)
 	return nil
 }
 
-func (q *question) problem() string {
+func (q *Prompt) problem() string {
 	if q.Check != nil {
 		if err := q.Check(q.input.Value()); err != nil {
 			return err.Error()
@@ -93,7 +105,8 @@ func (q *question) problem() string {
 	return ""
 }
 
-func (q *question) View(t look.Theme, width, height int) []string {
+// View implements Screen.
+func (q *Prompt) View(t look.Theme, width, height int) []string {
 	width = min(width-2, 64)
 	body := look.Paragraphs(t.Wrap(look.Plain, q.Text, width-4), []string{t.Paint(look.Accent, "▸ ") + q.input.View(t, width-6, true)})
 	if problem := q.problem(); problem != "" && q.input.Value() != "" {
@@ -102,8 +115,9 @@ func (q *question) View(t look.Theme, width, height int) []string {
 	return t.Pane(look.Pane{Title: q.Title, Ink: look.Accent, Body: body}, width, min(len(body)+2, height))
 }
 
-func (q *question) Keys() []Binding {
-	accept := Key("enter", "accept", "accept the answer", func() tea.Cmd { return tea.Batch(q.app.Pop(), q.Do(q.input.Value())) })
+// Keys implements Screen.
+func (q *Prompt) Keys() []Binding {
+	accept := Key("enter", cmp.Or(q.Verb, "accept"), "accept the answer", func() tea.Cmd { return tea.Batch(q.app.Pop(), q.Do(q.input.Value())) })
 	accept.Disabled = q.problem()
 	return []Binding{accept}
 }

@@ -3,7 +3,6 @@ package config
 import (
 	"cmp"
 	"slices"
-	"strings"
 )
 
 // NoBaseline, as a check's baseline, judges by MaxVSWR alone.
@@ -28,31 +27,26 @@ func (c *Check) validate(j *Job, key string) {
 	if j.Method != FieldCheck {
 		return
 	}
-	refuse := func(keys, why string) {
-		for refused := range strings.FieldsSeq(keys) {
-			j.require(!j.Has(refused), refused, "%s %s; remove it", leaf(refused), why)
-		}
-	}
 	j.require(j.Repeats == 1, "repeats", "a field check judges one sweep; remove repeats, and set averages under [sweep] to lower the noise")
-	refuse("uncertainty monte_carlo", "belongs to a budget, but a field check has only the tolerances under [check]")
-	refuse("geometry.ground geometry.polarization", "plays no part in a field check")
+	j.refuse("", "uncertainty monte_carlo", "belongs to a budget, but a field check has only the tolerances under [check]")
+	j.refuse("", "geometry.ground geometry.polarization", "plays no part in a field check")
 	j.require(len(j.Antennas) <= 2, "antenna.2", "a field check has one antenna, and perhaps its companion; remove the others")
 	j.require(len(j.Data) <= 1, "data.1", "a field check judges one sweep; keep one [[data]] entry")
-	refuse("data.0.blocked data.0.band data.0.repeat data.0.drift data.0.height data.0.theta data.0.phi", "plays no part in a field check")
+	j.refuse("", "data.0.blocked data.0.band data.0.repeat data.0.drift data.0.height data.0.theta data.0.phi", "plays no part in a field check")
 	checked, companion := j.Checked()
 	j.require(checked.Name != "", "antenna", `no antenna is named to be checked; add an [[antenna]] section with name = "…", or tx = "…" to the [[data]] entry`)
 	j.require(j.Reference == nil || j.Reference.Antenna == companion.Name, "reference.antenna",
 		"[reference] gives the gain of the companion on port 2; name the companion here, and the checked antenna's own table as certificate under [check]")
 	j.require(c.Baseline == "" || c.Certificate == "", key+".certificate", "the job has both a baseline and a certificate to judge by; remove one")
 	if c.Certificate == "" {
-		refuse("check.frequency_unit check.length_unit check.columns check.ports check.sheet check.decimal", "says how to read a certificate, but none is named")
+		j.refuse("", "check.frequency_unit check.length_unit check.columns check.ports check.sheet check.decimal", "says how to read a certificate, but none is named")
 	}
 	if c.Baseline == NoBaseline {
 		j.require(c.MaxVSWR > 0, key+".baseline", "with no baseline there is nothing to judge by; add max_vswr, or remove this key")
-		refuse("check.tolerance check.reflection_tolerance", "lies around a baseline, but there is none")
+		j.refuse("", "check.tolerance check.reflection_tolerance", "lies around a baseline, but there is none")
 	}
 	if companion.Name == "" {
-		refuse("check.tolerance geometry", "concerns the coupling to a companion, but the job has one antenna")
+		j.refuse("", "check.tolerance geometry", "concerns the coupling to a companion, but the job has one antenna")
 	}
 	j.require(c.Certificate == "" || companion.Name == "" || j.Reference != nil, key+".certificate",
 		"gain is found from the companion's gain; name its table under [reference], or remove the companion to judge VSWR alone")

@@ -95,6 +95,14 @@ func (j *Job) require(ok bool, key, format string, args ...any) {
 	j.document.require(ok, key, format, args...)
 }
 
+// refuse faults the first of some keys that a section states. The keys have spaces between them.
+func (j *Job) refuse(section, keys, why string) {
+	for key := range strings.FieldsSeq(keys) {
+		key = join(section, key)
+		j.require(!j.Has(key), key, "%s %s; remove it", leaf(key), why)
+	}
+}
+
 func (j *Job) validate() {
 	fields, keys := keyedFields(reflect.TypeFor[Job]())
 	for i, field := range fields {

@@ -46,36 +46,31 @@ func (p *PatternScan) validate(j *Job, key string) {
 	if j.Method != Pattern {
 		return
 	}
-	refuse := func(prefix, fields, why string) {
-		for field := range strings.FieldsSeq(fields) {
-			j.require(!j.Has(prefix+"."+field), prefix+"."+field, "%s %s; remove it", field, why)
-		}
-	}
-	refuse("geometry", "tx_height rx_height polarization polarization_loss_factor", "plays no part in a pattern")
+	j.refuse("geometry", "tx_height rx_height polarization polarization_loss_factor", "plays no part in a pattern")
 	j.require(!j.Geometry.Metal(), "geometry.ground", "a pattern is taken in free space, and nothing here corrects for a metal ground; remove the key")
 	for i := range j.Data {
-		refuse(indexed("data", i), "blocked band height", "plays no part in a pattern")
+		j.refuse(indexed("data", i), "blocked band height", "plays no part in a pattern")
 	}
 	j.require(p.VSWR == 0 || p.Net(), key+".vswr", `vswr serves the correction to net power; add power = "net", or remove it`)
 	if j.FromFiles() {
-		refuse(key, "scan measure step theta_step phi_step theta_max theta phi turntable polarization phi_port", "says how to measure, but this job has [[data]]")
+		j.refuse(key, "scan measure step theta_step phi_step theta_max theta phi turntable polarization phi_port", "says how to measure, but this job has [[data]]")
 		return
 	}
 	p.Scan, p.Measure, p.Polarization = cmp.Or(p.Scan, "cut"), cmp.Or(p.Measure, "gain"), cmp.Or(p.Polarization, "pass")
 	if p.Polarization != "port" {
-		refuse(key, "phi_port", `belongs to polarization = "port"`)
+		j.refuse(key, "phi_port", `belongs to polarization = "port"`)
 	}
 	j.require(p.Polarization != "port" || p.Measure == "gain", key+".polarization",
 		`a second port needs a network analyser, which does not measure %s; use "pass", "axis" or "switch"`, p.Measure)
 	if p.Scan == "cut" {
-		refuse(key, "theta_step phi_step turntable", `belongs to a sphere, but scan is "cut"`)
+		j.refuse(key, "theta_step phi_step turntable", `belongs to a sphere, but scan is "cut"`)
 		j.require(p.Theta == nil || p.Phi == nil, key+".phi", "a cut holds either theta or phi fixed; remove one of them")
 		if p.Turntable = "theta"; p.Phi == nil {
-			refuse(key, "theta_max", "has no effect on a cut at constant theta")
+			j.refuse(key, "theta_max", "has no effect on a cut at constant theta")
 			p.Turntable, p.Theta = "phi", cmp.Or(p.Theta, new(Degrees(90)))
 		}
 	} else {
-		refuse(key, "theta phi", "places a single cut, but this scan is a sphere")
+		j.refuse(key, "theta phi", "places a single cut, but this scan is a sphere")
 		j.require(p.Polarization != "theta" && p.Polarization != "phi", key+".polarization",
 			`a sphere's totals need both polarizations; use "pass", "axis", "switch" or "port"`)
 	}
@@ -134,8 +129,8 @@ func (r *Range) validate(j *Job, key string) {
 	j.require(len(r.Terms()) == 0 || r.ProbeGain != nil || measured || stored, key,
 		"cable and amplifier terms alone give no absolute level; add probe_gain, a stored calibration or a [reference]")
 	j.require(r.ProbeGain == nil || j.Geometry.Distance > 0 || j.FromFiles(), key+".probe_gain", "the path loss needs the range's length; add distance under [geometry]")
-	for _, field := range []string{"reference_gain", "reference_vswr", "source_power"} {
-		j.require(measured || !j.Has(key+"."+field), key+"."+field, "%s concerns the reference antenna, but the job has no [reference]; remove it", field)
+	if !measured {
+		j.refuse(key, "reference_gain reference_vswr source_power", "concerns the reference antenna, but the job has no [reference]")
 	}
 	j.require(r.ReferenceVSWR == 0 || r.ReferenceGain == "net", key+".reference_vswr", `reference_vswr corrects a gain that leaves out mismatch; add reference_gain = "net", or remove it`)
 	j.require(r.SourcePower == nil || j.FromFiles(), key+".source_power", "source_power serves data files in dBm; to set the source's level, use power under [sweep]")

@@ -30,8 +30,8 @@ func (r *Reflections) validate(j *Job, key string) {
 	for _, name := range []string{"gate_before", "gate_after"} {
 		j.require(!j.Has(key+"."+name) || r.Remove == RemoveGate, key+"."+name, `%s belongs to remove = "gate"; choose that, or remove the key`, name)
 	}
-	for _, name := range []string{"sweep_start", "sweep_stop"} {
-		j.require(!j.Has(key+"."+name) || !j.FromFiles(), key+"."+name, "%s sets a sweep to be measured, but this job has [[data]]; remove it", name)
+	if j.FromFiles() {
+		j.refuse(key, "sweep_start sweep_stop", "sets a sweep to be measured, but this job has [[data]]")
 	}
 	for i, d := range j.Data {
 		j.require(r.Remove != RemoveAbsorber || d.Blocked != "", indexed("data", i)+".blocked",

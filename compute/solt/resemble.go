@@ -36,3 +36,19 @@ func PhaseAtZero(frequencyHz []float64, reflection []complex128) (phaseRad float
 	misfit := Typical(n, func(i int) float64 { return math.Abs(phase[i] - intercept - slope*frequencyHz[i]) })
 	return math.Remainder(intercept, 2*math.Pi), slope <= 0 && step < largestStepRad && misfit < largestMisfitRad
 }
+
+// TrackingRatio is near 1 for the raw reading of a true through, which passes each cable twice, as the two
+// ports' reflections together do. It is near −1 if the open and the short were swapped on one port.
+func TrackingRatio(raw, defined TwoPort, port1, port2 Terms) complex128 {
+	return raw.S21 * raw.S12 / (defined.S21 * defined.S12 * port1.ReflectionTracking * port2.ReflectionTracking)
+}
+
+// ThroughMisfit returns how far a corrected through's S21 is from the kit's, as a share of the signal: the median and the largest.
+func (k Kit) ThroughMisfit(frequencyHz []float64, s21 []complex128) (typical, worst float64) {
+	typical = Typical(len(s21), func(i int) float64 {
+		misfit := cmplx.Abs(s21[i]/k.Through(frequencyHz[i]).S21 - 1)
+		worst = max(worst, misfit)
+		return misfit
+	})
+	return typical, worst
+}

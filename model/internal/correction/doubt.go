@@ -110,10 +110,8 @@ func (j judge) through() string {
 	return ""
 }
 
-// trackingRatio is near 1 for a true through: it passes each cable twice, as the two reflections together do.
 func (j judge) trackingRatio(s solt.TwoPort, f float64) complex128 {
 	first, _ := j.onePort(0, f) // terms that cannot be found are zero, and raise no doubt here
 	second, _ := j.onePort(1, f)
-	defined := j.kit.Through(f)
-	return s.S21 * s.S12 / (defined.S21 * defined.S12 * first.ReflectionTracking * second.ReflectionTracking)
+	return solt.TrackingRatio(s, j.kit.Through(f), first, second)
 }

@@ -3,7 +3,6 @@ package correction
 import (
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"antcal/compute/curve"
@@ -223,10 +222,6 @@ func (p *Procedure) Solve(between instruments.Trace) (*Correction, error) {
 		return nil, err
 	}
 	c.Between = &Misfit{}
-	c.Between.Typical = solt.Typical(len(corrected.S21), func(i int) float64 {
-		misfit := cmplx.Abs(corrected.S21[i]/p.kit.Through(corrected.FrequencyHz[i]).S21 - 1)
-		c.Between.Worst = max(c.Between.Worst, misfit)
-		return misfit
-	})
+	c.Between.Typical, c.Between.Worst = p.kit.ThroughMisfit(corrected.FrequencyHz, corrected.S21)
 	return c, nil
 }

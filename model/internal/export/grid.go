@@ -84,7 +84,7 @@ func resample(c result.Curve, grid curve.Grid) result.Curve {
 // widened adds the interpolation, a rectangular term of half-width errorDB, to uncertainties of some coverage.
 func widened(uDB, errorDB []float64, coverage func(k int) float64) []float64 {
 	for k := range min(len(uDB), len(errorDB)) {
-		uDB[k] = math.Hypot(uDB[k], coverage(k)*errorDB[k]/uncertainty.Rectangular.Divisor())
+		uDB[k] = uncertainty.WithRectangular(uDB[k], coverage(k), errorDB[k])
 	}
 	return uDB
 }

@@ -121,9 +121,10 @@ func (s *Session) input() (method.Input, error) {
 		}
 		st.origin = originOf(simulated)
 	}
+	partial := len(st.sweeps) < len(s.plan.Steps) || s.file == nil && slices.ContainsFunc(st.sweeps, func(s sweep.Sweep) bool { return s.Partial })
 	return method.Input{
 		Job: st.job, Sweeps: slices.Clip(st.sweeps), Files: st.files, Origin: st.origin, Memo: st.memo,
-		Partial: len(st.sweeps) < len(s.plan.Steps), ForeignRange: st.foreignRange, LoadMismatch: st.correction.loadMismatch,
+		Partial: partial, ForeignRange: st.foreignRange, LoadMismatch: st.correction.loadMismatch,
 	}, nil
 }
 
@@ -161,6 +162,9 @@ func (s *Session) Page(selection view.Selection) (page view.Page) {
 func (s *Session) Result() (r *result.Result, err error) {
 	err = s.analyse(func(in method.Input) error {
 		shared, err := method.Analyze(in)
+		if err != nil && in.Partial && s.file == nil {
+			return fmt.Errorf("its files come from a run that had steps left: %w", err)
+		}
 		if err != nil && in.Partial {
 			return fmt.Errorf("%s is a partial run, with %d of %d steps: %w; antcal resume goes on with it", s.file.Path(), len(in.Sweeps), len(s.plan.Steps), err)
 		}

@@ -103,7 +103,7 @@ func WriteCSV(w io.Writer, r Request) error {
 	}
 	for row := range listing.Rows {
 		if listing.Header[0] == "antenna" {
-			row[0] = asText(row[0])
+			row[0] = view.Cell(row[0])
 		}
 		if err := out.Write(row); err != nil {
 			return err
@@ -111,12 +111,4 @@ func WriteCSV(w io.Writer, r Request) error {
 	}
 	out.Flush()
 	return out.Error()
-}
-
-// asText keeps a name from acting on a terminal, or from running as a formula in a spreadsheet.
-func asText(name string) string {
-	if name = view.Clean(name); strings.IndexAny(name, "=+-@") == 0 {
-		return "'" + name
-	}
-	return name
 }

@@ -4,7 +4,6 @@ import (
 	"encoding/csv"
 	"io"
 	"strconv"
-	"strings"
 
 	"antcal/model/view"
 )
@@ -29,7 +28,7 @@ func (r *Result) writeCSV(w io.Writer) error {
 	}
 	var row []string
 	for _, c := range r.Curves {
-		name := cellText(c.Antenna)
+		name := view.Cell(c.Antenna)
 		for i, f := range c.FrequencyHz {
 			row = append(row[:0], name, hertzText(f))
 			for _, q := range quantities {
@@ -46,13 +45,4 @@ func (r *Result) writeCSV(w io.Writer) error {
 	}
 	out.Flush()
 	return out.Error()
-}
-
-// cellText keeps a spreadsheet from running a name as a formula.
-func cellText(text string) string {
-	text = view.Clean(text)
-	if strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
-		return "'" + text
-	}
-	return text
 }

@@ -77,9 +77,6 @@ func Table(path string, options datafile.Options) (Side, error) {
 			return Side{}, err
 		}
 		c := result.Curve{Antenna: name, FrequencyHz: table.FrequencyHz}
-		if len(name) > 1 && name[0] == '\'' && strings.ContainsAny(name[1:2], "=+-@") {
-			c.Antenna = name[1:] // our own guard against a spreadsheet's formulas
-		}
 		c.Add(result.Gain, table.GainDBi)
 		c.Add(result.AntennaFactor, table.FactorDBPerM)
 		c.Add(result.Uncertainty, table.UncertaintyDB)

@@ -47,7 +47,7 @@ type File struct {
 	Declared   string
 	options    Options
 	correction instruments.Correction
-	// partial is set for our own result of a run that has steps left.
+	// partial is set for our own export of a run that has steps left.
 	partial bool
 	// holdsData, inSheet and preamble serve files of several parts. The preamble is the lines above the first block.
 	holdsData, inSheet bool

@@ -83,6 +83,9 @@ func spellsNonFinite(word []byte) bool {
 
 // whyNoValue explains a word that is not a usable number.
 func whyNoValue(word []byte, isNumber bool) string {
+	if string(word) == uncalculated {
+		return "the formula has never been calculated; open the workbook in a spreadsheet program and save it"
+	}
 	if isNumber || spellsNonFinite(word) {
 		return excerpt(word) + " stands for an overload or a missing reading, not a value; measure this point again or delete its row"
 	}

@@ -126,9 +126,10 @@ func withoutSecondValues(titles []string, width int) []string {
 	return titles
 }
 
-// takeRemark learns from a comment whether the data is computed, and whether it is error-corrected.
+// takeRemark learns from a comment whether the data is computed, from a partial run, or error-corrected.
 func (f *File) takeRemark(comment []byte) {
 	f.declare(comment)
+	f.partial = f.partial || bytes.Contains(comment, []byte("PARTIAL: the run")) || bytes.Contains(comment, []byte("PARTIAL AF in dB/m"))
 	if len(comment) > 64 {
 		return
 	}

@@ -112,7 +112,7 @@ func joinMembers(path string, members []member) (*File, error) {
 		hz := m.sweeps[0].FrequencyHz
 		g := &group{place: m.place, frequencyHz: hz, count: len(hz), parameters: values, source: m.path}
 		t.byPlace[m.place], t.groups = g, append(t.groups, g)
-		f.Declared = cmp.Or(f.Declared, m.sweeps[0].Declared)
+		f.Declared, f.partial = cmp.Or(f.Declared, m.sweeps[0].Declared), f.partial || m.sweeps[0].Partial
 		// One uncorrected sweep is enough to deserve the warning.
 		if f.correction != instruments.CorrectionOff {
 			f.correction = cmp.Or(m.sweeps[0].Correction, f.correction)

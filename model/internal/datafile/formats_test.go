@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -222,6 +223,34 @@ func TestAWorkbookIsReadLikeATable(t *testing.T) {
 
 	_, err = Certificate("a.xlsx", two[:len(two)/2], Options{})
 	wantRefusal(t, err, 0, "cut short")
+}
+
+func TestAFormulaWithoutItsValueIsNoEmptyCell(t *testing.T) {
+	withFormulas := func(cells ...string) []byte {
+		book, err := excelize.OpenReader(bytes.NewReader(workbook(t, [][]any{{"GHz", "dBi", "Note"}, {1.001, 7.25}, {}, {2, -8.5}})))
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, cell := range cells {
+			_ = book.SetCellFormula("Table 1", cell, "B4+1")
+		}
+		// Excelize types a formula as text, where other libraries leave it a number with no value.
+		loaded, _ := book.Sheet.Load("xl/worksheets/sheet2.xml")
+		rows := reflect.ValueOf(loaded).Elem().FieldByName("SheetData").FieldByName("Row")
+		for _, row := range rows.Seq2() {
+			for _, c := range row.FieldByName("C").Seq2() {
+				if !c.FieldByName("F").IsNil() {
+					c.FieldByName("T").SetString("")
+				}
+			}
+		}
+		data, _ := book.WriteToBuffer()
+		return data.Bytes()
+	}
+	_, err := Certificate("a.xlsx", withFormulas("B5", "C5"), Options{})
+	wantRefusal(t, err, 5, "never been calculated")
+	c, err := Certificate("a.xlsx", withFormulas("D4", "D6"), Options{})
+	wantGains(t, c, err)
 }
 
 func TestAWorkbookThatUnpacksToGigabytesIsRefusedUnread(t *testing.T) {

@@ -37,7 +37,7 @@ func isComment(line []byte) bool {
 
 // isSpreadsheetError keeps a row that starts with #N/A from passing as a comment.
 func isSpreadsheetError(text []byte) bool {
-	return slices.ContainsFunc([]string{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!"}, func(e string) bool {
+	return slices.ContainsFunc([]string{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", uncalculated}, func(e string) bool {
 		return bytes.HasPrefix(text, []byte(e))
 	})
 }
@@ -149,7 +149,8 @@ func (l *layout) takeUnitsRow(rows []textLine, frequencyAt int) []textLine {
 	if frequencyAt >= len(units) {
 		return rows
 	}
-	if _, ok := lookUp(frequencyUnits, squash(units[frequencyAt])); !ok {
+	// The frequency's cell may be empty where its title has the unit.
+	if _, ok := lookUp(frequencyUnits, squash(units[frequencyAt])); !ok && (units[frequencyAt] != "" || !l.hasUnitsOnly(units)) {
 		return rows
 	}
 	for i := range min(len(units), len(l.titles)) {
@@ -158,11 +159,23 @@ func (l *layout) takeUnitsRow(rows []textLine, frequencyAt int) []textLine {
 		switch {
 		case c.quantity == ignored || c.unitless || c.quantity == magnitude && squash(units[i]) == "db":
 			l.titles[i] = strings.TrimSpace(l.titles[i] + " " + units[i])
-		case known && u != c.unit:
+		case known && u != c.unit, !known && c.quantity.isValue() && c.quantity.isMeasurand() && strings.HasPrefix(squash(units[i]), "db") && squash(units[i]) != "db":
 			l.contradiction = "the column " + excerpt(c.title) + " has the other unit " + excerpt(units[i]) + " below its title; correct one of them"
 		}
 	}
 	return rows[1:]
+}
+
+// hasUnitsOnly reports whether each cell is empty or a unit of its column, and one at least is a unit.
+func (l *layout) hasUnitsOnly(cells []string) (found bool) {
+	for i, cell := range cells[:min(len(cells), len(l.titles))] {
+		q := recognize(l.titles[i]).quantity
+		if _, known := spellings[q].units[squash(cell)]; cell != "" && q != ignored && !known && !(q.isPart() && recognize(cell).quantity.isPart()) {
+			return false
+		}
+		found = found || squash(cell) != "" && q != ignored
+	}
+	return found
 }
 
 // findRows looks for the first row of a table whose titles come from elsewhere.

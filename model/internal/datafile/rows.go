@@ -112,7 +112,11 @@ func (p *rowParser) plainRow(text []byte, at int, row []float64) (next int, ok b
 func (p *rowParser) anyRow(b *block, at int, row []float64) (next int, isRow bool) {
 	end, next := lineEnd(b.text, at)
 	line := b.text[at:end]
-	if isComment(line) || isFiller(line) || bytes.Equal(trim(line), p.header) {
+	if isFiller(line) || bytes.Equal(trim(line), p.header) {
+		return next, false
+	}
+	if isComment(line) {
+		b.problem = p.disguised(line)
 		return next, false
 	}
 	if close := spanningQuote(b.text, at, end, p.separator); close > end {
@@ -208,7 +212,7 @@ func (p *rowParser) cell(b *block, c *column, cell []byte) (value float64, probl
 		return 0, ""
 	case antenna:
 		if n := len(b.antennas); n == 0 || b.antennas[n-1] != string(cell) {
-			b.antennas = append(b.antennas, decode(cell))
+			b.antennas = append(b.antennas, withoutGuard(decode(cell)))
 		}
 		return float64(len(b.antennas) - 1), ""
 	case polarization:

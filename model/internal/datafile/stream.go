@@ -36,6 +36,9 @@ func (f *File) readTable(src source, skipped int) error {
 	if err != nil {
 		return err
 	}
+	if err := f.checkSkipped(p, l, head[:first]); err != nil {
+		return err
+	}
 	f.takeMarks(l, head[first:])
 	t := newTable(f.Name, p.schema)
 	if err := t.fill(p, src.from(l.first.offset), src.size, l.first.number-1); err != nil {

@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -14,6 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"antcal/model/internal/sweep"
+	"antcal/model/result"
 )
 
 const gainTable = "frequency_hz,gain_dbi\n1001000000,7.25\n2000000000,-8.5\n"
@@ -25,30 +27,33 @@ func inUTF16(text string, order unicode.Endianness, mark unicode.BOMPolicy) stri
 
 // gainSpellings all hold the values of gainTable.
 var gainSpellings = map[string]string{
-	"plain":           gainTable,
-	"mark and CR LF":  "\ufeff" + strings.ReplaceAll(gainTable, "\n", "\r\n"),
-	"CR":              strings.ReplaceAll(gainTable, "\n", "\r"),
-	"UTF-16":          inUTF16(gainTable, unicode.LittleEndian, unicode.UseBOM),
-	"UTF-16, no mark": inUTF16(gainTable, unicode.BigEndian, unicode.IgnoreBOM),
-	"code page":       "Fr\xe9quence (MHz);Gain (dBi);Temp \xb0C\n1001;7,25;21\n2000;-8,5;22",
-	"grouped points":  "sep=;\nFreq/Hz;Gain dBi;\n1.001.000.000;7,25;\n2.000.000.000;-8,5;\n",
-	"grouped commas":  "Freq in MHz,Gain [dBi]\n\"1,001\",7.25\n\"2,000\",\u22128.5\n",
-	"three decimals":  "f_GHz;G_dBi\n1,001;7,250\n2;-8,500",
-	"comma in GHz":    "f_GHz;G_dBi\n1,001;725e-2\n2;-85e-1",
-	"quoted commas":   "\"f (GHz)\",\"G (dBi)\"\n\"1,001\",\"7,25\"\n\"2\",\"-8,5\"\n",
-	"blanks":          "Gain against frequency\n2024 calibration\n\nFreq (MHz)  Antenna Gain (dBi)\n-----  ----\n 1001   7.25 \n 2000  -8.5\nEnd of 2 rows\n",
-	"blanks, commas":  "Freq MHz  Gain dBi\n1001 7,25\n2000 -8,5\n",
-	"tabs, reordered": "GAIN_DBI\tNote\tFREQUENCY_GHZ\n-8.5\t\t2\n\t\t\n7.25\tit's 5\" long\t1.001\n",
-	"comments":        "# lab\n% x\nFreq (kHz), Gain (dBi)\n1001000, 7.25 # first\n! gap\n,\n2000000, -8.5\n\x1a",
-	"commented title": "# frequency_ghz gain_dbi\n1.001000000000000000e+00 7.25\n2e0 -8.5\n",
-	"row of units":    "Frequency,Gain\nMHz,dBd\n1001,5.1\n2000,-10.65\n",
-	"units twice":     "frequency_mhz,gain_dbi\nMHz,dBi\n1001,7.25\n2000,-8.5\n",
-	"units in cells":  "Frequency,Gain\n1001 MHz,7.25 dBi\n2 GHz,-8.5 dBi\n",
-	"units alone":     "MHz,dBi\n1001,7.25\n2000,-8.5\n",
-	"joined files":    "f_MHz,G_dBi\n1001,7.25\nf_MHz,G_dBi\n1001,7.25\n2000,-8.5\n",
-	"note of 2 lines": "f_MHz,Note,G_dBi\n1001,\"a, b\nc\",7.25\n2000,,-8.5\n",
-	"bars":            "| Freq (MHz) | Gain (dBi) |\n|---|---|\n| 1001 | 7.25 |\n| 2000 | -8.5 |\n",
-	"FUNIT":           "FUNIT: MHz\nUNIT: dBi\n1001.00 7.25 7 7.5\n2000.00 -8.5 -9 -8\n",
+	"plain":             gainTable,
+	"mark and CR LF":    "\ufeff" + strings.ReplaceAll(gainTable, "\n", "\r\n"),
+	"CR":                strings.ReplaceAll(gainTable, "\n", "\r"),
+	"UTF-16":            inUTF16(gainTable, unicode.LittleEndian, unicode.UseBOM),
+	"UTF-16, no mark":   inUTF16(gainTable, unicode.BigEndian, unicode.IgnoreBOM),
+	"code page":         "Fr\xe9quence (MHz);Gain (dBi);Temp \xb0C\n1001;7,25;21\n2000;-8,5;22",
+	"grouped points":    "sep=;\nFreq/Hz;Gain dBi;\n1.001.000.000;7,25;\n2.000.000.000;-8,5;\n",
+	"grouped commas":    "Freq in MHz,Gain [dBi]\n\"1,001\",7.25\n\"2,000\",\u22128.5\n",
+	"three decimals":    "f_GHz;G_dBi\n1,001;7,250\n2;-8,500",
+	"comma in GHz":      "f_GHz;G_dBi\n1,001;725e-2\n2;-85e-1",
+	"quoted commas":     "\"f (GHz)\",\"G (dBi)\"\n\"1,001\",\"7,25\"\n\"2\",\"-8,5\"\n",
+	"blanks":            "Gain against frequency\n2024 calibration\n\nFreq (MHz)  Antenna Gain (dBi)\n-----  ----\n 1001   7.25 \n 2000  -8.5\nEnd of 2 rows\n",
+	"blanks, commas":    "Freq MHz  Gain dBi\n1001 7,25\n2000 -8,5\n",
+	"tabs, reordered":   "GAIN_DBI\tNote\tFREQUENCY_GHZ\n-8.5\t\t2\n\t\t\n7.25\tit's 5\" long\t1.001\n",
+	"comments":          "# lab\n% x\nFreq (kHz), Gain (dBi)\n1001000, 7.25 # first\n! gap\n,\n2000000, -8.5\n\x1a",
+	"commented title":   "# frequency_ghz gain_dbi\n1.001000000000000000e+00 7.25\n2e0 -8.5\n",
+	"row of units":      "Frequency,Gain\nMHz,dBd\n1001,5.1\n2000,-10.65\n",
+	"some units below":  "Freq (MHz),Gain,Note\n,dBd,\n1001,5.1,\n2000,-10.65,\n",
+	"comment as header": "f_MHz,G_dBi\n1001,7.25\n# Freq (MHz),Gain (dBi)\n2000,-8.5\n",
+	"numbered rows":     "No.,f_MHz,G_dBi\n'#1,1001,7.25\n# 2,1500,0\n3,2000,-8.5\n",
+	"units twice":       "frequency_mhz,gain_dbi\nMHz,dBi\n1001,7.25\n2000,-8.5\n",
+	"units in cells":    "Frequency,Gain\n1001 MHz,7.25 dBi\n2 GHz,-8.5 dBi\n",
+	"units alone":       "MHz,dBi\n1001,7.25\n2000,-8.5\n",
+	"joined files":      "f_MHz,G_dBi\n1001,7.25\nf_MHz,G_dBi\n1001,7.25\n2000,-8.5\n",
+	"note of 2 lines":   "f_MHz,Note,G_dBi\n1001,\"a, b\nc\",7.25\n2000,,-8.5\n",
+	"bars":              "| Freq (MHz) | Gain (dBi) |\n|---|---|\n| 1001 | 7.25 |\n| 2000 | -8.5 |\n",
+	"FUNIT":             "FUNIT: MHz\nUNIT: dBi\n1001.00 7.25 7 7.5\n2000.00 -8.5 -9 -8\n",
 }
 
 func wantGains(t *testing.T, c sweep.Certificate, err error) {
@@ -124,6 +129,15 @@ func TestAFaultyTableIsRefusedWithLineAndCause(t *testing.T) {
 		{"frequency_hz,gain_dbi,status\n1e9,7,partial\n", 0, "partial run"},
 		{"f_Hz,G_dBi,note\n1,7,\"open\n2,x,shut\"\n", 3, "not a number"},
 		{"f_Hz,theta_deg,G_dBi\n1,0,1\n1,10,1\n", 0, "more places"},
+		{"No.,f_MHz,G_dBi\n#1,900,3\n2,1000,4\n", 2, "a row or a comment"},
+		{"antenna,f_MHz,G_dBi\na,900,3\n\"#2\",1000,4\n", 3, "a row or a comment"},
+		{"f_MHz,G_dBi\n900,3\n# f_GHz,G_dBi\n1,4\n", 3, "keep one table"},
+		{"f_MHz,G_dBi\n900,3\n# f_MHz,AF (dB/m)\n1000,24\n", 3, "keep one table"},
+		{"f_MHz,AF (dB)\nMHz,dB(S/m)\n1,-30\n", 1, "other unit"},
+		{gainTable + "3e9,45353\n", 0, "beyond any reading"},
+		{gainTable + "3e9,-9999\n", 0, "beyond any reading"},
+		{"f_Hz,G_dBi,U (dB),k\n1,1,1,0\n", 0, "coverage factor"},
+		{"# PARTIAL AF in dB/m from antcal\n" + gainTable, 0, "partial run"},
 		{"f_Hz,s21_db\n1,0\n", 0, "no column of gain"},
 		{"f_Hz,G_dBi,U (dB)\n1,1,-1\n", 0, "uncertainty is negative"},
 		{gainTable + strings.Repeat("9", 2*blockBytes), 4, "longer than the limit"},
@@ -237,5 +251,32 @@ func TestALongTableDoesNotDependOnTheNumberOfCores(t *testing.T) {
 	}
 	if n := testing.AllocsPerRun(1, func() { _, _ = Sweeps("a.csv", text, Options{}) }); n > 100*301/10 {
 		t.Errorf("%v allocations for %d rows", n, 100*301)
+	}
+}
+
+func TestAnUncertaintyIsRestatedByTheCoverageThatItsTableGives(t *testing.T) {
+	for columns, want := range map[string]float64{
+		"U (dB)\n1,1,0.3": 0.3, "U (dB/m) k=2\n1,1,0.3": 0.3, "U (k=1) dBi\n1,1,0.3": 0.6, "U (dB),k\n1,1,0.3,1": 0.6,
+		"U (dB),Coverage factor\n1,1,0.3,2.6": 0.3, "Std. uncertainty (dB)\n1,1,0.3": 0.6, "u_c (dB),U (dB)\n1,1,0.1,0.3": 0.3,
+	} {
+		c, err := Certificate("a.csv", []byte("f_Hz,G_dBi,"+columns), Options{})
+		if err != nil || !slices.Equal(c.UncertaintyDB, []float64{want}) {
+			t.Errorf("%q gives %v, %v", columns, c.UncertaintyDB, err)
+		}
+	}
+}
+
+func TestAnyAntennasNameComesBackFromOurOwnTable(t *testing.T) {
+	for _, name := range []string{"#1", "!a", "%a", "//a", `"#a"`, "=a", "'=a", "'a", "-", "0412", "a, b", "a; b # c", "Ω<&>"} {
+		r := result.Result{Curves: []result.Curve{{Antenna: name, FrequencyHz: []float64{1e9}}, {Antenna: "other", FrequencyHz: []float64{1e9}}}}
+		r.Curves[0].Add(result.Gain, []float64{7})
+		r.Curves[1].Add(result.Gain, []float64{9})
+		var table bytes.Buffer
+		if err := r.Write(&table, "csv"); err != nil {
+			t.Fatal(err)
+		}
+		if c, err := Certificate("a.csv", table.Bytes(), Options{Antenna: name}); err != nil || c.GainDBi[0] != 7 {
+			t.Errorf("%q gives %v, %v", name, c.GainDBi, err)
+		}
 	}
 }

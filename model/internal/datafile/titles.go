@@ -29,6 +29,8 @@ const (
 	factor
 	phase
 	uncertainty
+	standardUncertainty
+	coverage
 	lowerBound
 	upperBound
 	vswr
@@ -66,46 +68,55 @@ type spelling struct {
 }
 
 var (
-	plain       = map[string]unit{"": {}}
-	inDBm       = map[string]unit{"dbm": {}, "dbw": {offset: 30}}
-	inDBuV      = map[string]unit{"dbuv": {}, "dbmv": {offset: 60}, "dbv": {offset: 120}}
-	inDB        = map[string]unit{"db": {}}
-	inDBPerM    = map[string]unit{"dbperm": {}, "dbm": {}, "db1m": {}, "db1perm": {}, "dbm1": {}, "db": {}}
-	inDBi       = map[string]unit{"dbi": {}, "db": {}, "dbd": {offset: dipoleGainDBi}}
-	inDBuVPerM  = map[string]unit{"dbuvperm": {}, "dbuvm": {}, "dbvperm": {offset: 120}, "dbvm": {offset: 120}}
-	asUncertain = map[string]unit{
-		"db": {}, "dbi": {}, "dbm": {}, "dbperm": {}, "db1m": {}, "dbk2": {}, "k2db": {}, "95pctdb": {}, "db95pct": {}, "95db": {},
-		"dbk1": {factor: 2}, "k1db": {factor: 2},
-	}
+	plain      = map[string]unit{"": {}}
+	inDBm      = map[string]unit{"dbm": {}, "dbw": {offset: 30}}
+	inDBuV     = map[string]unit{"dbuv": {}, "dbmv": {offset: 60}, "dbv": {offset: 120}}
+	inDB       = map[string]unit{"db": {}}
+	inDBPerM   = map[string]unit{"dbperm": {}, "dbm": {}, "db1m": {}, "db1perm": {}, "dbm1": {}, "db": {}}
+	inDBi      = map[string]unit{"dbi": {}, "db": {}, "dbd": {offset: dipoleGainDBi}}
+	inDBuVPerM = map[string]unit{"dbuvperm": {}, "dbuvm": {}, "dbvperm": {offset: 120}, "dbvm": {offset: 120}}
 )
 
+// uncertaintyUnits has each unit alone, and with each way to state the coverage before or after it.
+func uncertaintyUnits(coverages map[string]unit) map[string]unit {
+	units := map[string]unit{}
+	for _, name := range []string{"db", "dbi", "dbm", "dbperm", "db1m"} {
+		for stated, u := range coverages {
+			units[name+stated], units[stated+name] = u, u
+		}
+	}
+	return units
+}
+
 var spellings = [...]spelling{
-	ignored:       {key: "-"},
-	frequency:     {"frequency_hz", "frequency frequencies freq frq f stimulus frequenz fréquence frequence frecuencia", frequencyUnits},
-	distance:      {"distance_m", "distance dist d r separation range abstand", lengthUnits},
-	height:        {"height_m", "height h antennaheight höhe", lengthUnits},
-	theta:         {"theta_deg", "theta", angleUnits},
-	phi:           {"phi_deg", "phi", angleUnits},
-	polarization:  {"polarization", "polarization polarisation pol", plain},
-	antenna:       {"antenna", "antenna antennaname", plain},
-	repeat:        {"repeat", "repeat repetition", plain},
-	power:         {"power_dbm", "power receivedpower rxpower level p", inDBm},
-	threshold:     {"threshold_dbm", "threshold sensitivity", inDBm},
-	gain:          {"gain_dbi", "gain g antennagain realizedgain realisedgain isotropicgain totalgain gewinn", inDBi},
-	field:         {"field_dbuv_per_m", "field fieldstrength efield e", inDBuVPerM},
-	openCircuit:   {"open_circuit_dbuv", "opencircuit opencircuitvoltage voc", inDBuV},
-	voltage:       {"voltage_dbuv", "voltage v level reading", inDBuV},
-	factor:        {"af_db_per_m", "af antennafactor antfactor acf afe factor antennenfaktor", inDBPerM},
-	phase:         {"af_phase_deg", "afphase antennafactorphase phase", angleUnits},
-	uncertainty:   {"uncertainty_db", "uncertainty expandeduncertainty measurementuncertainty gainuncertainty afuncertainty unc uncert u", asUncertain},
-	lowerBound:    {"lower_bound_db", "lowerbound", inDB},
-	upperBound:    {"upper_bound_db", "upperbound", inDB},
-	vswr:          {"vswr", "vswr swr", map[string]unit{"": {}, "1": {}}},
-	realPart:      {"re", "re real reu realu realpart", nil},
-	imaginaryPart: {"im", "im imag imaginary imu imagu imaginarypart", nil},
-	levelDB:       {"db", "db logmag logmagdb magdb dbmag magnitudedb amplitudedb leveldb logmagnitudedb mlog mlogdb", nil},
-	magnitude:     {"mag", "mag magnitude lin linear linmag linmagu maglin magnitudelinear abs mlin", nil},
-	angle:         {"deg", "ang angle arg", nil},
+	ignored:             {key: "-"},
+	frequency:           {"frequency_hz", "frequency frequencies freq frq f stimulus frequenz fréquence frequence frecuencia", frequencyUnits},
+	distance:            {"distance_m", "distance dist d r separation range abstand", lengthUnits},
+	height:              {"height_m", "height h antennaheight höhe", lengthUnits},
+	theta:               {"theta_deg", "theta", angleUnits},
+	phi:                 {"phi_deg", "phi", angleUnits},
+	polarization:        {"polarization", "polarization polarisation pol", plain},
+	antenna:             {"antenna", "antenna antennaname", plain},
+	repeat:              {"repeat", "repeat repetition", plain},
+	power:               {"power_dbm", "power receivedpower rxpower level p", inDBm},
+	threshold:           {"threshold_dbm", "threshold sensitivity", inDBm},
+	gain:                {"gain_dbi", "gain g antennagain realizedgain realisedgain isotropicgain totalgain gewinn", inDBi},
+	field:               {"field_dbuv_per_m", "field fieldstrength efield e", inDBuVPerM},
+	openCircuit:         {"open_circuit_dbuv", "opencircuit opencircuitvoltage voc", inDBuV},
+	voltage:             {"voltage_dbuv", "voltage v level reading", inDBuV},
+	factor:              {"af_db_per_m", "af antennafactor antfactor acf afe factor antennenfaktor", inDBPerM},
+	phase:               {"af_phase_deg", "afphase antennafactorphase phase", angleUnits},
+	uncertainty:         {"uncertainty_db", "uncertainty expandeduncertainty measurementuncertainty gainuncertainty afuncertainty unc uncert u", uncertaintyUnits(map[string]unit{"": {}, "k2": {}, "95": {}, "95pct": {}, "k1": {factor: 2}})},
+	standardUncertainty: {"standard_uncertainty_db", "standarduncertainty stduncertainty combinedstandarduncertainty uc", uncertaintyUnits(map[string]unit{"": {}, "k1": {}})},
+	coverage:            {"coverage_factor", "coveragefactor k", plain},
+	lowerBound:          {"lower_bound_db", "lowerbound", inDB},
+	upperBound:          {"upper_bound_db", "upperbound", inDB},
+	vswr:                {"vswr", "vswr swr", map[string]unit{"": {}, "1": {}}},
+	realPart:            {"re", "re real reu realu realpart", nil},
+	imaginaryPart:       {"im", "im imag imaginary imu imagu imaginarypart", nil},
+	levelDB:             {"db", "db logmag logmagdb magdb dbmag magnitudedb amplitudedb leveldb logmagnitudedb mlog mlogdb", nil},
+	magnitude:           {"mag", "mag magnitude lin linear linmag linmagu maglin magnitudelinear abs mlin", nil},
+	angle:               {"deg", "ang angle arg", nil},
 }
 
 // parameter is S(to, from). The zero value stands for a title that names none.

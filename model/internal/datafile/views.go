@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"antcal/compute/curve"
+	expand "antcal/compute/uncertainty"
 	"antcal/model/internal/sweep"
 )
 
@@ -42,7 +44,7 @@ func (f *File) Sweeps() ([]sweep.Sweep, error) {
 	for i, g := range groups {
 		s := &sweeps[i]
 		s.Source, s.Declared, s.FrequencyHz, s.Place = cmp.Or(g.source, f.Name), f.Declared, g.frequencyHz, t.placeOf(g)
-		s.Correction = f.correction
+		s.Correction, s.Partial = f.correction, f.partial
 		s.Repeat, _ = slices.BinarySearch(repeats, g.place.at(repeat))
 		found := false
 		for k, target := range []*[]complex128{&s.S21, &s.S12, &s.S11, &s.S22} {
@@ -76,7 +78,7 @@ type target struct {
 }
 
 func (f *File) matrixSweep() (sweep.Sweep, error) {
-	s := sweep.Sweep{Source: f.Name, Declared: f.Declared}
+	s := sweep.Sweep{Source: f.Name, Declared: f.Declared, Partial: f.partial}
 	s.Correction = f.correction
 	if f.matrices.ports > 2 && len(f.options.Ports) == 0 {
 		return s, refuse(f.Name, 0, "the file has %d ports; name the transmitting and the receiving one, such as ports = [1, 2]", f.matrices.ports)
@@ -139,8 +141,7 @@ func (f *File) chosenGroups() ([]*group, error) {
 	}
 	index := slices.Index(t.antennas, wanted)
 	if index < 0 {
-		// Our own tables put an apostrophe before a name that a spreadsheet would take for a formula.
-		index = slices.IndexFunc(t.antennas, func(name string) bool { return strings.EqualFold(strings.TrimPrefix(name, "'"), wanted) })
+		index = slices.IndexFunc(t.antennas, func(name string) bool { return strings.EqualFold(name, wanted) })
 	}
 	if wanted == "" {
 		return nil, refuse(f.Name, 0, "the table holds the antennas %s; pick one with the key antenna", listed(t.antennas))
@@ -175,11 +176,18 @@ func (t *table) placeOf(g *group) sweep.Place {
 	return p
 }
 
+// beyondAnyDB lets NEC-2's null of −999.99 dBi pass, but not a date's number or a placeholder such as −9999.
+const beyondAnyDB = 1000
+
 // valuesOf gives nil for a column that is absent or wholly empty, and refuses one with gaps.
 func (t *table) valuesOf(g *group, q quantity) ([]float64, error) {
 	k := slices.IndexFunc(t.values, func(i int) bool { return t.columns[i].quantity == q })
 	if k < 0 {
 		return nil, nil
+	}
+	if at := slices.IndexFunc(g.values[k], func(v float64) bool { return math.Abs(v) >= beyondAnyDB }); at >= 0 && q.isMeasurand() {
+		return nil, refuse(cmp.Or(g.source, t.file), 0, "at %s%s the column %s has %g, which is beyond any reading; correct it (a spreadsheet may have made it a date) or delete the row",
+			formatHz(g.frequencyHz[at]), t.describe(g), excerpt(t.columns[t.values[k]].title), g.values[k][at])
 	}
 	line, hasBlank := g.blankLines[k]
 	switch {
@@ -199,7 +207,7 @@ func (f *File) Certificate() (sweep.Certificate, error) {
 		return c, refuse(f.Name, 0, `the file has no column of gain or antenna factor; give a table that has, or name its columns, such as columns = ["frequency_mhz", "gain_dbi"]`)
 	}
 	if f.partial {
-		return c, refuse(f.Name, 0, "the table is the result of a partial run; finish the run with `antcal resume`, or delete the column status to use it as it is")
+		return c, refuse(f.Name, 0, "the table is the result of a partial run; finish the run with `antcal resume`, or delete its mark PARTIAL or its column status to use it as it is")
 	}
 	groups, err := f.chosenGroups()
 	if err != nil {
@@ -210,10 +218,11 @@ func (f *File) Certificate() (sweep.Certificate, error) {
 		return c, refuse(f.Name, 0, "the table has values%s and at %d more places, but a certificate has one for each frequency; keep the rows that apply", t.describe(g), len(groups)-1)
 	}
 	c.FrequencyHz = g.frequencyHz
-	var lower, upper []float64
+	var lower, upper, standard, coverageFactor []float64
 	for _, v := range []target{
 		{gain, &c.GainDBi}, {factor, &c.FactorDBPerM}, {phase, &c.PhaseDeg},
 		{uncertainty, &c.UncertaintyDB}, {vswr, &c.VSWR}, {lowerBound, &lower}, {upperBound, &upper},
+		{standardUncertainty, &standard}, {coverage, &coverageFactor},
 	} {
 		if *v.values, err = t.valuesOf(g, v.quantity); err != nil {
 			return c, err
@@ -225,6 +234,15 @@ func (f *File) Certificate() (sweep.Certificate, error) {
 	}
 	if stated == nil {
 		return c, refuse(f.Name, 0, "gain and antenna factor are empty in every row; fill them in")
+	}
+	if c.UncertaintyDB == nil && standard != nil {
+		c.UncertaintyDB, coverageFactor = standard, curve.Constant(len(standard), 1)
+	}
+	if c.UncertaintyDB != nil && coverageFactor != nil {
+		if slices.Min(coverageFactor) < 1 {
+			return c, refuse(f.Name, 0, `a coverage factor is below 1; if that column is something else, skip it with "-" in the key columns`)
+		}
+		c.UncertaintyDB = expand.ToAbout95(c.UncertaintyDB, coverageFactor)
 	}
 	if c.UncertaintyDB == nil && lower != nil && upper != nil {
 		for k, v := range stated {

@@ -16,6 +16,9 @@ const maxWorkbookBytes = 256 << 20
 // maxWorkbookCells counts empty cells and rows too, of which a few bytes can make millions.
 const maxWorkbookCells = 20_000_000
 
+// uncalculated stands for a formula with no stored value, as libraries write it.
+const uncalculated = "#FORMULA"
+
 const saveAgain = "save it again as .xlsx or CSV"
 
 var (
@@ -44,7 +47,7 @@ func (f *File) readWorkbook(data []byte) (err error) {
 	cellsLeft := maxWorkbookCells
 	for _, name := range book.GetSheetList() {
 		parts = append(parts, part{name, func(f *File) error {
-			err := f.readSheet(&sheetText{book: book, name: name, cellsLeft: &cellsLeft})
+			err := f.readSheet(&sheetText{book: book, name: name, cellsLeft: &cellsLeft, calculated: map[int]bool{}})
 			if refusal, ok := errors.AsType[*Error](err); ok {
 				refusal.Problem = "sheet " + excerpt(name) + ": " + refusal.Problem
 			}
@@ -106,6 +109,8 @@ type sheetText struct {
 	mark        byte
 	typedCommas bool
 	text        []byte
+	// calculated tells, for a column, whether its formulas that show nothing were calculated.
+	calculated map[int]bool
 }
 
 func (s *sheetText) fill() error {
@@ -123,6 +128,7 @@ func (s *sheetText) fill() error {
 		if *s.cellsLeft -= len(cells) + 1; *s.cellsLeft < 0 {
 			return refuse(s.file.Name, line, "the workbook spans more than the limit of %d cells; save the sheet as CSV", maxWorkbookCells)
 		}
+		s.markUncalculated(cells, line)
 		for i, cell := range cells[:min(len(cells), maxColumns)] {
 			if i > 0 {
 				s.text = append(s.text, '\t')
@@ -140,6 +146,21 @@ func (s *sheetText) fill() error {
 		return refuse(s.file.Name, 0, "it is damaged; %s", saveAgain)
 	}
 	return nil
+}
+
+// markUncalculated keeps a row of formulas without values from passing as empty. A row ends in an empty cell only if that is a formula.
+func (s *sheetText) markUncalculated(cells []string, row int) {
+	last := len(cells) - 1
+	if last < 0 || cells[last] != "" {
+		return
+	}
+	if _, known := s.calculated[last]; !known {
+		// A formula that gave an empty text has that type stored. Looking it up is slow, so one cell speaks for its column.
+		s.calculated[last] = s.cellType(last+1, row) == excelize.CellTypeFormula
+	}
+	for i := last; i >= 0 && cells[i] == "" && !s.calculated[last]; i-- {
+		cells[i] = uncalculated
+	}
 }
 
 // appendCell reports false for a text such as 1.000 among decimal commas.
@@ -167,7 +188,12 @@ func (s *sheetText) appendCell(cell string, column, row int) bool {
 }
 
 func (s *sheetText) isText(column, row int) bool {
+	kind := s.cellType(column, row)
+	return kind == excelize.CellTypeSharedString || kind == excelize.CellTypeInlineString
+}
+
+func (s *sheetText) cellType(column, row int) excelize.CellType {
 	cell, _ := excelize.CoordinatesToCellName(column, row)
 	kind, _ := s.book.GetCellType(s.name, cell)
-	return kind == excelize.CellTypeSharedString || kind == excelize.CellTypeInlineString
+	return kind
 }

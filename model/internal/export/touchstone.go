@@ -201,10 +201,6 @@ func (t *task) dataJob(entries []dataEntry, renamed map[string]string) ([]byte, 
 	if t.Run != nil {
 		set("certificate.measured", t.dates())
 	}
-	if t.Input.Partial {
-		set("certificate.deviations", strings.TrimSpace("PARTIAL: the run had steps left. "+job.Certificate.Deviations))
-		t.note("the run has steps left; the job cannot know that, and says so under [certificate]")
-	}
 	if err != nil {
 		return nil, err
 	}

@@ -68,6 +68,8 @@ type Sweep struct {
 	Source string
 	// Declared is "computed" or "simulated" if the file says so of itself.
 	Declared string
+	// Partial is true if the file was exported from a run that had steps left.
+	Partial bool
 }
 
 // Certificate is an antenna's stated gain or antenna factor. Its slices are

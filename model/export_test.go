@@ -16,6 +16,7 @@ import (
 	"testing"
 
 	"antcal/config"
+	"antcal/model/internal/datafile"
 	"antcal/model/internal/register"
 	"antcal/model/live"
 	"antcal/model/result"
@@ -226,7 +227,20 @@ func TestAPartialRunIsMarkedInEveryFormat(t *testing.T) {
 	}
 	_, err := s.Export(ExportOptions{Format: "touchstone", Out: "raw"})
 	must(t, err)
-	holdsAll(t, exported(t, opened(t)(Open("raw/job.toml")), ExportOptions{Out: "again.html"}), "PARTIAL")
+	again := opened(t)(Open("raw/job.toml"))
+	for _, format := range []string{"html", "csv", "rs"} {
+		holdsAll(t, strings.ToUpper(exported(t, again, ExportOptions{Format: format, Out: "again." + format, Antenna: "a"})), "PARTIAL")
+	}
+	for _, table := range []string{"csv", "rs", "keysight"} {
+		_, err = datafile.Certificate(table, []byte(exported(t, s, ExportOptions{Format: table, Out: table, Antenna: "a", Force: true})), datafile.Options{})
+		refused(t, err, "partial run")
+	}
+}
+
+func TestACertificateDrawsAChartOfAllPairsOnce(t *testing.T) {
+	if n := strings.Count(exported(t, firstRun(t, threeHorns), ExportOptions{Out: "a.html"}), ">Gain product</text>"); n != 1 {
+		t.Errorf("it is drawn %d times", n)
+	}
 }
 
 func TestUsersTextStaysText(t *testing.T) {

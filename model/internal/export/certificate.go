@@ -229,7 +229,7 @@ func (t *task) recordBlocks() []paper.Block {
 		}
 	}
 	if len(t.Input.Sweeps) > 0 {
-		fields = append(fields, field(fmt.Sprintf("SHA-256 of %d raw sweeps", len(t.Input.Sweeps)), t.RawHash))
+		fields = append(fields, field("SHA-256 of "+view.Count(len(t.Input.Sweeps), "raw sweep"), t.RawHash))
 	}
 	fields = append(fields, field("SHA-256 of the job", fmt.Sprintf("%x", sha256.Sum256(t.JobText))))
 	for _, a := range t.Attachments {

@@ -244,6 +244,7 @@ func budgetBlock(c result.Curve) paper.Block {
 func (t *task) diagnosticBlocks() (blocks []paper.Block, err error) {
 	subjects, heading := t.subjects(), "Diagnostics"
 	var figures []plot.Figure
+	drawn := map[string]bool{}
 	for _, subject := range subjects[:min(len(subjects), mostSubjects)] {
 		page, outside := t.page(subject)
 		// A pair of another band is drawn at its nearest frequency.
@@ -258,7 +259,12 @@ func (t *task) diagnosticBlocks() (blocks []paper.Block, err error) {
 		} else {
 			own = own[:min(len(own), 2)]
 		}
-		figures = append(figures, own...)
+		// A chart of all the pairs is on each pair's page.
+		for _, f := range own {
+			if content := fmt.Sprint(f.Chart); !drawn[content] {
+				figures, drawn[content] = append(figures, f), true
+			}
+		}
 	}
 	for pair := range slices.Chunk(figures, 2) {
 		blocks = append(blocks, paper.Block{Figures: pair})

@@ -72,8 +72,8 @@ func Correct(ctx context.Context, o CorrectOptions) (_ *Guide, err error) {
 	if g.bench.Analyzer == nil {
 		return nil, g.bench.Errorf("analyzer", "has no [analyzer] to correct; add the section, with its address")
 	}
-	if former, err := correction.Load(o.Name); err == nil && g.bench.Simulated && !former.Simulated {
-		return nil, wrongOptionf("the stored correction %q is of a real bench, and a simulated one must not replace it; choose another name", o.Name)
+	if err := correction.CheckReplaceable(o.Name, g.bench.Simulated); err != nil {
+		return nil, err
 	}
 	if err := g.connect(ctx, o.Trace); err != nil {
 		return nil, err

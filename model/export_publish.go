@@ -1,9 +1,7 @@
 package model
 
 import (
-	"crypto/rand"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -122,11 +120,11 @@ func surveyFolder(path string) (count int, foreign string) {
 func (t target) writeFolder(files []export.File, check func(draft string)) (err error) {
 	defer func() {
 		if err != nil {
-			err = fmt.Errorf("%s cannot be written: %w", t.path, err)
+			err = safefile.Unwritable(t.path, err)
 		}
 	}()
 	path := host.Resolve(t.path)
-	draft := filepath.Join(filepath.Dir(path), ".antcal-"+rand.Text()+".tmp")
+	draft := safefile.Draft(path)
 	defer os.RemoveAll(draft)
 	var writers errgroup.Group
 	writers.SetLimit(16) // each waits for the disk

@@ -100,6 +100,8 @@ type refusal struct{ error }
 
 func (refusal) BadInput() {}
 
+func (r refusal) Unwrap() error { return r.error }
+
 func refusef(format string, args ...any) error { return refusal{fmt.Errorf(format, args...)} }
 
 // ErrTwice refuses a sweep that the analyser has corrected already.

@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"runtime"
 	"slices"
 	"strings"
 
@@ -70,12 +69,14 @@ func (c *Correction) Encode() ([]byte, error) {
 	return json.Marshal(stored{formatVersion, identity(c.Analyzer), c.Header, curve.Map(c.forward, rowOf), curve.Map(c.reverse, rowOf)})
 }
 
+var errNewer = errors.New("install a newer one")
+
 // Decode reads a correction's file. The name is for messages.
 func Decode(name string, content []byte) (*Correction, error) {
 	var s stored
 	err := json.Unmarshal(content, &s)
 	if s.Format > formatVersion {
-		return nil, refusef("%s is a correction of format %d, and this antcal reads %d; install a newer one", name, s.Format, formatVersion)
+		return nil, refusef("%s is a correction of format %d, and this antcal reads %d; %w", name, s.Format, formatVersion, errNewer)
 	}
 	if err != nil || !s.whole() {
 		return nil, refusef("%s is damaged, or is no correction; make it again with antcal correct", name)
@@ -111,23 +112,7 @@ func AttachedFile(attachments []runfile.Document) []byte {
 	return nil
 }
 
-// Folder is where the user's corrections are kept.
-func Folder() (string, error) {
-	base := os.Getenv("XDG_DATA_HOME")
-	var err error
-	switch {
-	case filepath.IsAbs(base):
-	case runtime.GOOS == "windows" || runtime.GOOS == "darwin":
-		base, err = os.UserConfigDir()
-	default:
-		base, err = os.UserHomeDir()
-		base = filepath.Join(base, ".local", "share")
-	}
-	if err != nil {
-		return "", fmt.Errorf("there is no folder for corrections: %w; set XDG_DATA_HOME", err)
-	}
-	return filepath.Join(base, "antcal", "corrections"), nil
-}
+const folderName = "corrections"
 
 // CheckName refuses a name that cannot be a file's on every system.
 func CheckName(name string) error {
@@ -141,7 +126,7 @@ func pathOf(name string) (string, error) {
 	if err := CheckName(name); err != nil {
 		return "", err
 	}
-	folder, err := Folder()
+	folder, err := safefile.DataFolder(folderName)
 	return filepath.Join(folder, name+extension), err
 }
 
@@ -164,9 +149,20 @@ func Load(name string) (*Correction, error) {
 	return c, err
 }
 
+// CheckReplaceable refuses a name whose stored correction must not give way to a new one. A damaged one may.
+func CheckReplaceable(name string, simulated bool) error {
+	switch former, err := Load(name); {
+	case errors.Is(err, errNewer):
+		return refusef("%w, or choose another name", err)
+	case err == nil && simulated && !former.Simulated:
+		return refusef("the stored correction %q is of a real bench, and a simulated one must not replace it; choose another name", name)
+	}
+	return nil
+}
+
 // Names lists the stored corrections.
 func Names() ([]string, error) {
-	folder, err := Folder()
+	folder, err := safefile.DataFolder(folderName)
 	if err != nil {
 		return nil, err
 	}

@@ -11,7 +11,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 
@@ -43,19 +42,7 @@ func Identity(a config.Antenna) string {
 	return strings.ToLower(cmp.Or(a.Model, a.Name) + "\x00" + a.Serial)
 }
 
-func folder() (string, error) {
-	base := os.Getenv("XDG_DATA_HOME")
-	var err error
-	switch {
-	case filepath.IsAbs(base):
-	case runtime.GOOS == "windows" || runtime.GOOS == "darwin":
-		base, err = os.UserConfigDir()
-	default:
-		base, err = os.UserHomeDir()
-		base = filepath.Join(base, ".local", "share")
-	}
-	return filepath.Join(base, "antcal", "antennas"), err
-}
+func folder() (string, error) { return safefile.DataFolder("antennas") }
 
 func pathOf(a config.Antenna) (string, error) {
 	dir, err := folder()

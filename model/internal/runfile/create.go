@@ -1,7 +1,6 @@
 package runfile
 
 import (
-	"crypto/rand"
 	"database/sql"
 	_ "embed" // the schema
 	"encoding/json"
@@ -12,6 +11,7 @@ import (
 	"path/filepath"
 
 	"antcal/model/internal/plan"
+	"antcal/model/internal/safefile"
 	"antcal/model/live"
 )
 
@@ -51,8 +51,8 @@ func Create(path string, c Contents) error {
 	if name := occupant(path); name != "" {
 		return exists(name)
 	}
-	draft := filepath.Join(filepath.Dir(path), ".antcal-"+rand.Text()+".tmp")
-	if err := createEmpty(draft); err != nil {
+	draft := safefile.Draft(path)
+	if err := safefile.Claim(draft); err != nil {
 		return &Error{path, fmt.Sprintf("cannot be created: %v; choose another place with --out", errors.Unwrap(err))}
 	}
 	defer os.Remove(draft)
@@ -67,22 +67,8 @@ func Create(path string, c Contents) error {
 	return publish(draft, path)
 }
 
-func createEmpty(path string) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return err
-	}
-	return file.Close()
-}
-
 func publish(draft, path string) error {
-	err := os.Link(draft, path)
-	if err != nil && !errors.Is(err, fs.ErrExist) {
-		// Memory cards have no hard links: claim the name, then move in.
-		if err = createEmpty(path); err == nil {
-			err = os.Rename(draft, path)
-		}
-	}
+	err := safefile.Publish(draft, path)
 	if errors.Is(err, fs.ErrExist) {
 		return exists(path)
 	}

@@ -83,7 +83,7 @@ func Open(path string) (*File, error) {
 	switch {
 	case err != nil:
 		err = f.readError(err)
-	case id != applicationID:
+	case id != applicationID || version < 1:
 		err = f.foreign()
 	case version > formatVersion:
 		err = &Error{path, fmt.Sprintf("has run format %d, and this antcal reads up to %d; install a newer antcal", version, formatVersion)}
@@ -203,7 +203,8 @@ func (f *File) readError(err error) error {
 	case codes.SQLITE_CANTOPEN, codes.SQLITE_READONLY, codes.SQLITE_PERM, codes.SQLITE_FULL, codes.SQLITE_IOERR:
 		return fmt.Errorf("%s cannot be read (%w); check its permissions and the free space, or copy it elsewhere with any -wal file beside it", f.path, err)
 	}
-	return &Error{f.path, fmt.Sprintf("is damaged (%v); restore it from a copy", err)}
+	cause, _, _ := strings.Cut(err.Error(), "\n") // SQLite may quote a whole table's definition
+	return &Error{f.path, fmt.Sprintf("is damaged (%s); restore it from a copy", cause)}
 }
 
 func (f *File) writeError(err error) error {

@@ -12,7 +12,7 @@ import (
 )
 
 // TwoPort holds S-parameters at one frequency, referred to 50 Ω.
-type TwoPort struct{ S11, S12, S21, S22 complex128 }
+type TwoPort = network.TwoPort
 
 // Through returns a direct connection, which stands for no balun.
 func Through() TwoPort { return TwoPort{S12: 1, S21: 1} }
@@ -30,7 +30,7 @@ func Cascade(tx, pair, rx TwoPort) complex128 {
 func Balun(s []complex128) (TwoPort, error) {
 	switch len(s) {
 	case 4:
-		return TwoPort{s[0], s[1], s[2], s[3]}, nil
+		return TwoPort{S11: s[0], S12: s[1], S21: s[2], S22: s[3]}, nil
 	case 9:
 	default:
 		return TwoPort{}, fmt.Errorf("a balun has two or three ports, not %.0f", math.Sqrt(float64(len(s))))

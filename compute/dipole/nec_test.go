@@ -72,7 +72,7 @@ func necPair(t testing.TB, tx, rx Dipole, site Site, frequencyHz float64) TwoPor
 	if err != nil {
 		t.Fatal(err)
 	}
-	return TwoPort{s[0], s[1], s[2], s[3]}
+	return TwoPort{S11: s[0], S12: s[1], S21: s[2], S22: s[3]}
 }
 
 // randomPair draws dipoles of 0.03 λ to 1.2 λ and 150 to 3,000 radii. Its number picks the kind of site.

@@ -6,10 +6,7 @@ package extrapolate
 import (
 	"fmt"
 	"math"
-	"runtime"
 	"sort"
-	"sync"
-	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -21,8 +18,8 @@ const MaxOrder = 8
 
 // Power and amplitude ratios near 1 turn into decibels by these factors.
 const (
-	powerDB     = 10 / math.Ln10
-	amplitudeDB = 20 / math.Ln10
+	powerDB     = gain.DBPerNeper / 2
+	amplitudeDB = gain.DBPerNeper
 )
 
 // Scan is one pair's transmission against distance.
@@ -112,6 +109,15 @@ type Fit struct {
 	// ImageDB is the standard uncertainty from each antenna's coupling to its own image, which no distance changes.
 	// The steepest floor ray gives that coupling's size; its phase is unknown.
 	ImageDB float64
+}
+
+// StabilityDB is the standard uncertainty in level of a set-up that lets the phase stray by PhaseRad, taken as a
+// rectangular bound. What moves the phase, a cable or a mount, may move the level as much, and need not average out.
+func (f Fit) StabilityDB() float64 { return amplitudeDB * f.PhaseRad / math.Sqrt(3) }
+
+// FarScatterDB is the rms by which a plain reading at the far end strays with the choice of its distance.
+func (f Fit) FarScatterDB() float64 {
+	return math.Hypot(f.FarResidualDB, amplitudeDB*f.FloorRatio/math.Sqrt2)
 }
 
 // Detail is a fit with what is needed to judge it.
@@ -246,23 +252,4 @@ func betterOrder(trials []Trial, chosen Trial) (order int) {
 		}
 	}
 	return order
-}
-
-// inBlocks covers 0 to n with blocks of one size, on every core. Each core calls newWorker once, for its own scratch space.
-func inBlocks(n, size int, newWorker func() func(start, stop int)) {
-	var next atomic.Int64
-	var group sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), (n+size-1)/size) {
-		group.Go(func() {
-			work := newWorker()
-			for {
-				start := int(next.Add(int64(size))) - size
-				if start >= n {
-					return
-				}
-				work(start, min(start+size, n))
-			}
-		})
-	}
-	group.Wait()
 }

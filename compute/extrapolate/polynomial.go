@@ -10,6 +10,7 @@ import (
 
 	"antcal/compute/curve"
 	"antcal/compute/fit"
+	"antcal/compute/internal/parallel"
 )
 
 const (
@@ -87,7 +88,7 @@ func (p *polynomial) fitter(highest int) *polynomialFitter {
 func (p *polynomial) Fits(rows []int) []Fit {
 	fits := make([]Fit, len(rows))
 	n := len(p.DistanceM)
-	inBlocks(len(rows), blockRows, func() func(int, int) {
+	parallel.Blocks(len(rows), blockRows, func() func(int, int) {
 		f, block := p.fitter(cmp.Or(p.Order, highestChosen)), make([]float64, blockRows*n)
 		return func(start, stop int) {
 			for i, sweep := range p.S21 {

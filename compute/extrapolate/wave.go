@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"antcal/compute/gain"
+	"antcal/compute/internal/parallel"
 )
 
 const (
@@ -81,7 +82,7 @@ func (w *wave) floorPathM(directM float64) float64 {
 func (w *wave) correctPaths(probes []probe) {
 	n := len(w.pathM)
 	pulls, weights := make([]float64, len(probes)*n), make([]float64, len(probes)*n)
-	inBlocks(len(probes), 1, func() func(int, int) {
+	parallel.Blocks(len(probes), 1, func() func(int, int) {
 		f := w.fitter()
 		return func(p, _ int) {
 			r, trial := f.solve(probes[p].row, w.first, probes[p].centresM)
@@ -221,7 +222,7 @@ func (f *waveFitter) fit(row int) (found Fit, model []complex128) {
 
 func (w *wave) Fits(rows []int) []Fit {
 	fits := make([]Fit, len(rows))
-	inBlocks(len(rows), 4, func() func(int, int) {
+	parallel.Blocks(len(rows), 4, func() func(int, int) {
 		f := w.fitter()
 		return func(start, stop int) {
 			for i := start; i < stop; i++ {

@@ -19,6 +19,8 @@ const (
 	FreeSpaceOhms = 376.730313668
 	// SystemOhms is the impedance Z0 to which gains and factors refer.
 	SystemOhms = 50.0
+	// DBPerNeper turns a small relative error of amplitude into decibels.
+	DBPerNeper = 20 / math.Ln10
 )
 
 // Wavelength returns λ in metres.
@@ -106,7 +108,7 @@ func MismatchLossDB(reflection float64) float64 {
 }
 
 // DistanceErrorDB returns how far an error in the distance moves a pair's product, to first order.
-func DistanceErrorDB(errorM, distanceM float64) float64 { return 20 / math.Ln10 * errorM / distanceM }
+func DistanceErrorDB(errorM, distanceM float64) float64 { return DBPerNeper * errorM / distanceM }
 
 // HeightPhase is the reverse of FactorPhaseDeg, but for a constant. Phases that
 // all lie within one turn are taken to be wrapped, and are unwrapped.

@@ -12,6 +12,12 @@ import (
 	"slices"
 )
 
+// TwoPort holds the S-parameters of a two-port at one frequency.
+type TwoPort struct{ S11, S21, S12, S22 complex128 }
+
+// Flipped returns the device as port 2 sees it.
+func (s TwoPort) Flipped() TwoPort { return TwoPort{S11: s.S22, S21: s.S12, S12: s.S21, S22: s.S11} }
+
 // ErrSingular means that the network has no S-parameters for the wanted reference impedance.
 var ErrSingular = errors.New("the network has no finite S-parameters at this reference impedance")
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"antcal/compute/curve"
+	"antcal/compute/gain"
 )
 
 // FewestPoints is the shortest sweep in which echoes are looked for.
@@ -151,7 +152,7 @@ func (f *Fit) Trusted(first, last int) (from, end int) {
 }
 
 // levelDB returns the standard deviation of the level that a complex relative variance makes: half of it is phase.
-func levelDB(variance float64) float64 { return dBPerNeper * math.Sqrt(variance/2) }
+func levelDB(variance float64) float64 { return gain.DBPerNeper * math.Sqrt(variance/2) }
 
 // onto carries values from the fitted points to all. The last fitted point may lie a few steps short of the end.
 func onto(allHz, fittedHz, values []float64) []float64 {
@@ -258,7 +259,7 @@ func RippleDB(t Trace, earliestS float64) []float64 {
 	reach := max(6, float64(len(k.s21))/t.spanHz()/earliestS/2)
 	ripple := blur(curve.Map(k.residual, power), reach)
 	for i, noise := range blur(scatter(k.residual), reach) {
-		ripple[i] = dBPerNeper * math.Sqrt(max(ripple[i]-noise, 0))
+		ripple[i] = gain.DBPerNeper * math.Sqrt(max(ripple[i]-noise, 0))
 	}
 	return onto(t.FrequencyHz, k.frequencyHz, ripple)
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 
 	"antcal/compute/curve"
+	"antcal/compute/gain"
 )
 
 // butterworth returns the magnitude of a tenth-order Butterworth shape, whose corners lie at ±1.
@@ -105,6 +106,19 @@ func (g *Gating) Apply(gate Gate) []complex128 {
 		gated[i] = g.fit.Smooth[i] * factor
 	}
 	return gated
+}
+
+// PlacementDB bounds, at each frequency, what the choice of a gate does to the level:
+// any gate from a fifth shorter to a quarter longer is taken to be as good.
+func (g *Gating) PlacementDB(gate Gate) []float64 {
+	s21 := g.Apply(gate)
+	bounds := make([]float64, len(s21))
+	for _, factor := range []float64{0.8, 1.25} {
+		for i, other := range g.Apply(Gate{BeforeS: factor * gate.BeforeS, AfterS: factor * gate.AfterS}) {
+			bounds[i] = max(bounds[i], math.Abs(gain.AmplitudeDB(other/s21[i])))
+		}
+	}
+	return bounds
 }
 
 func (g *Gating) fold(delayS float64) float64 { return delayS - g.periodS*math.Round(delayS/g.periodS) }

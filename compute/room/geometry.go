@@ -11,12 +11,9 @@ import (
 	"antcal/compute/gain"
 )
 
-// dBPerNeper turns a small relative error of amplitude into decibels.
-const dBPerNeper = 20 / math.Ln10
-
-// Clearance is how far, in wavelengths of path difference, a band stays from a
+// clearance is how far, in wavelengths of path difference, a band stays from a
 // null. The paper's band of 1100 to 1400 MHz keeps 0.17.
-const Clearance = 0.15
+const clearance = 0.15
 
 // Layout is two antennas above a floor.
 type Layout struct {
@@ -52,15 +49,15 @@ func (l Layout) NullsHz(startHz, stopHz float64, most int) []float64 {
 	return nulls
 }
 
-// ClearUpToHz returns how far above startHz a band keeps its Clearance. It is zero if startHz itself does not.
-func (l Layout) ClearUpToHz(startHz float64) float64 {
+// clearUpToHz returns how far above startHz a band keeps its clearance. It is zero if startHz itself does not.
+func (l Layout) clearUpToHz(startHz float64) float64 {
 	spacingHz := gain.SpeedOfLight / l.PathDifferenceM()
 	cycles := startHz/spacingHz - l.nullOffset()
 	whole := math.Floor(cycles)
-	if part := cycles - whole; part < Clearance || part > 1-Clearance {
+	if part := cycles - whole; part < clearance || part > 1-clearance {
 		return 0
 	}
-	return (whole + 1 - Clearance + l.nullOffset()) * spacingHz
+	return (whole + 1 - clearance + l.nullOffset()) * spacingHz
 }
 
 // Band is a range of frequencies with the distance at which to measure it.
@@ -74,7 +71,7 @@ type Limits struct {
 	SizeM float64
 }
 
-// ProposeBands covers a range with few bands, each clear of the nulls, at least
+// ProposeBands covers a range with few bands, each 0.15 λ clear of the nulls, at least
 // 2D²/λ and one wavelength apart, and overlapping the next where it can. The
 // layout's own distance is not used. The last band ends short of the range
 // where no usable distance will do.
@@ -110,7 +107,7 @@ func widestBand(l Layout, limits Limits, startHz float64) Band {
 		if l.DirectM() < gain.Wavelength(startHz) {
 			continue
 		}
-		stopHz := l.ClearUpToHz(startHz)
+		stopHz := l.clearUpToHz(startHz)
 		if limits.SizeM > 0 {
 			stopHz = min(stopHz, l.DirectM()*gain.SpeedOfLight/(2*limits.SizeM*limits.SizeM))
 		}
@@ -153,19 +150,19 @@ func NearFieldDB(gridHz, productDB []float64, distanceM, txSizeM, rxSizeM float6
 		// Only about a wavelength of a broadband antenna is active at a time.
 		wavelengthM := gain.Wavelength(f)
 		dipoleM := min(middleM/2, wavelengthM)
-		guess := max(dipoleM*dipoleM, math.Exp(productDB[i]/dBPerNeper)*wavelengthM*wavelengthM/(2*math.Pi))
+		guess := max(dipoleM*dipoleM, math.Exp(productDB[i]/gain.DBPerNeper)*wavelengthM*wavelengthM/(2*math.Pi))
 		a2, b2 := cmp.Or(txSizeM*txSizeM, guess), cmp.Or(rxSizeM*rxSizeM, guess)
 		k, d2 := gain.Wavenumber(f), distanceM*distanceM
 		induction := 1 / (2 * k * k * d2)
 		obliquity := 1.5 * (a2 + b2) / 12 / d2
 		curvature := k * k / (8 * d2) * ((a2*a2+b2*b2)/180 + a2*b2/36)
-		triple := math.Exp(2*productDB[i]/dBPerNeper) / (4 * k * k * d2)
+		triple := math.Exp(2*productDB[i]/gain.DBPerNeper) / (4 * k * k * d2)
 		lagging := func(squareM2 float64) float64 {
 			// The product of the standard deviations of the two phases along the wire.
 			lengthM := min(math.Sqrt(squareM2), wavelengthM)
 			return k * lengthM * lengthM / (2 * distanceM * math.Sqrt(180)) * k * max(lengthM-wavelengthM/2, 0) / (2 * math.Sqrt(12))
 		}
-		bounds[i] = dBPerNeper * math.Hypot(induction+obliquity+curvature+triple, lagging(a2)+lagging(b2))
+		bounds[i] = gain.DBPerNeper * math.Hypot(induction+obliquity+curvature+triple, lagging(a2)+lagging(b2))
 	}
 	return bounds
 }

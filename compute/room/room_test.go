@@ -45,8 +45,8 @@ func TestThePapersBandLiesBetweenTwoNulls(t *testing.T) {
 	if math.Abs(paper.PathDifferenceM()-0.591) > 5e-4 || len(nulls) != 2 || math.Abs(nulls[0]-1.0147e9) > 1e6 || math.Abs(nulls[1]-1.522e9) > 1e6 {
 		t.Errorf("path difference %.4f m, nulls %v", paper.PathDifferenceM(), nulls)
 	}
-	if paper.ClearUpToHz(1100e6) < 1400e6 || paper.ClearUpToHz(1020e6) != 0 {
-		t.Errorf("clear up to %g Hz from 1100 MHz, and %g Hz from 1020 MHz", paper.ClearUpToHz(1100e6), paper.ClearUpToHz(1020e6))
+	if paper.clearUpToHz(1100e6) < 1400e6 || paper.clearUpToHz(1020e6) != 0 {
+		t.Errorf("clear up to %g Hz from 1100 MHz, and %g Hz from 1020 MHz", paper.clearUpToHz(1100e6), paper.clearUpToHz(1020e6))
 	}
 }
 

@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/dsp/fourier"
+
+	"antcal/compute/internal/parallel"
 )
 
 const (
@@ -56,23 +57,7 @@ func newSearch(traces []Trace, prior Prior) *search {
 func powerOfTwo(atLeast float64) int { return 1 << int(math.Ceil(math.Log2(max(atLeast, 2)))) }
 
 // each works on every pair at once. No pair's work depends on another's, so the outcome is the same on any machine.
-func (s *search) each(work func(pair int)) {
-	var group sync.WaitGroup
-	// A crash is handed to the caller, who may have a run to protect.
-	crashes := make([]any, len(s.tracks))
-	for p := range s.tracks {
-		group.Go(func() {
-			defer func() { crashes[p] = recover() }()
-			work(p)
-		})
-	}
-	group.Wait()
-	for _, crash := range crashes {
-		if crash != nil {
-			panic(crash)
-		}
-	}
-}
+func (s *search) each(work func(pair int)) { parallel.Each(len(s.tracks), work) }
 
 func (s *search) add(delayS, level float64) {
 	s.delaysS, s.owns = append(s.delaysS, delayS), append(s.owns, likelyOwn)

@@ -38,7 +38,7 @@ func (o Offset) line(frequencyHz float64) TwoPort {
 	step := reflectionOf(complex(ohm, 0) + complex(1, -1)*complex(loss/(2*omega), 0))
 	loop := 1 - step*step*pass*pass
 	s11, s21 := step*(1-pass*pass)/loop, pass*(1-step*step)/loop
-	return TwoPort{s11, s21, s21, s11}
+	return TwoPort{S11: s11, S21: s21, S12: s21, S22: s11}
 }
 
 func (o Offset) endingIn(reflection complex128, frequencyHz float64) complex128 {

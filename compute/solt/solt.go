@@ -14,13 +14,13 @@ import (
 	"errors"
 	"math"
 	"math/cmplx"
+
+	"antcal/compute/gain"
+	"antcal/compute/network"
 )
 
 // TwoPort holds S-parameters at one frequency.
-type TwoPort struct{ S11, S21, S12, S22 complex128 }
-
-// Flipped returns the device as port 2 sees it.
-func (s TwoPort) Flipped() TwoPort { return TwoPort{s.S22, s.S12, s.S21, s.S11} }
+type TwoPort = network.TwoPort
 
 // Terms are the errors with one port driven, at one frequency: Ed, Es, Er, El, Et and Ex.
 type Terms struct {
@@ -97,7 +97,7 @@ func (t Terms) LoadMismatchDB(reflection float64) float64 {
 
 // LoadMismatchStandardDB is the standard uncertainty of the same, for a passive device of which nothing is known.
 // Its S22 is taken as uniform over the unit disk, where the real part has a standard deviation of one half.
-func (t Terms) LoadMismatchStandardDB() float64 { return 20 / math.Ln10 * cmplx.Abs(t.LoadMatch) / 2 }
+func (t Terms) LoadMismatchStandardDB() float64 { return gain.DBPerNeper * cmplx.Abs(t.LoadMatch) / 2 }
 
 // Full corrects all four parameters with all twelve terms.
 func Full(forward, reverse Terms, measured TwoPort) TwoPort {

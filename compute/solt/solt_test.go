@@ -42,7 +42,7 @@ func TestAnyErrorBoxIsFoundAndRemoved(t *testing.T) {
 			}
 			return found
 		}
-		forward, reverse, device := box(), box(), TwoPort{about(0.7), about(0.7), about(0.7), about(0.7)}
+		forward, reverse, device := box(), box(), TwoPort{S11: about(0.7), S21: about(0.7), S12: about(0.7), S22: about(0.7)}
 		got := Full(find(forward), find(reverse), reading(forward, reverse, device))
 		if off := cmplx.Abs(got.S11-device.S11) + cmplx.Abs(got.S21-device.S21) + cmplx.Abs(got.S12-device.S12) + cmplx.Abs(got.S22-device.S22); !(off < 1e-11) {
 			t.Fatalf("got %v, want %v", got, device)

@@ -84,6 +84,3 @@ func SmallestSize(directivityDBi, wavelengthM float64) float64 {
 func FinestDetailDeg(sizeM, wavelengthM float64) float64 {
 	return wavelengthM / (2 * sizeM) / radPerDeg
 }
-
-// ReflectionOfVSWR returns |ρ| = (VSWR − 1) / (VSWR + 1), Foegelle's (24).
-func ReflectionOfVSWR(vswr float64) float64 { return (vswr - 1) / (vswr + 1) }

@@ -40,14 +40,15 @@ func DiskFiles(dir string) Files {
 
 // Load reads the sweeps of a job's data files. Dir is the job's folder.
 func Load(job *config.Job, dir string) ([]sweep.Sweep, result.Origin, error) {
-	var all []sweep.Sweep
-	for index := range job.Data {
-		sweeps, err := loadEntry(job, dir, index)
-		if err != nil {
-			return nil, "", err
-		}
-		all = append(all, sweeps...)
+	entries := make([][]sweep.Sweep, len(job.Data))
+	err := analysis.Each(len(entries), func(index int) (err error) {
+		entries[index], err = loadEntry(job, dir, index)
+		return err
+	})
+	if err != nil {
+		return nil, "", err
 	}
+	all := slices.Concat(entries...)
 	origin := result.Files
 	for _, s := range all {
 		switch {

@@ -174,7 +174,7 @@ func (c *calculation) add(in analysis.Input, s share, joinsBefore, joinsAfter bo
 
 func (c *calculation) addPair(job *config.Job, tx, rx side, gridHz []float64, from int) error {
 	s21, site := make([]complex128, len(gridHz)), siteOf(job)
-	err := wires.Each(len(gridHz), func(i int) error {
+	err := analysis.Each(len(gridHz), func(i int) error {
 		pair, err := dipole.Pair(tx.Shapes[from+i], rx.Shapes[from+i], site, gridHz[i])
 		s21[i] = dipole.Cascade(tx.balun.S[from+i], pair, rx.balun.S[from+i])
 		return err
@@ -249,7 +249,7 @@ func (c *calculation) separations(job *config.Job) (view.Table, error) {
 		}
 		n := min(len(grid), separationPoints)
 		changeDB, changeDeg := make([]float64, n), make([]float64, n)
-		err = wires.Each(n, func(i int) error {
+		err = analysis.Each(n, func(i int) error {
 			f := grid[i*(len(grid)-1)/max(n-1, 1)]
 			shape, err := p.rx.At(f)
 			if err != nil {

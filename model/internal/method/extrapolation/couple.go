@@ -42,12 +42,6 @@ func couple(in analysis.Input) (pairs.Findings, error) {
 	return found, nil
 }
 
-// stabilityDB bounds the error in level of a set-up that lets the phase stray so far.
-// What moves the phase, a cable or a mount, may move the level as much, and need not average out.
-func stabilityDB(fit extrapolate.Fit) float64 {
-	return 20 / math.Ln10 * fit.PhaseRad / uncertainty.Rectangular.Divisor()
-}
-
 func (f fitted) terms(job *config.Job) []analysis.Term {
 	terms := []analysis.Term{
 		{
@@ -57,7 +51,7 @@ func (f fitted) terms(job *config.Job) []analysis.Term {
 		{Name: "truncation", StandardDB: f.column(func(fit extrapolate.Fit) float64 { return fit.TruncationDB })},
 	}
 	if isWave(job) {
-		terms = append(terms, analysis.Term{Name: "phase stability", Distribution: uncertainty.Rectangular, StandardDB: f.column(stabilityDB)})
+		terms = append(terms, analysis.Term{Name: "phase stability", Distribution: uncertainty.Rectangular, StandardDB: f.column(extrapolate.Fit.StabilityDB)})
 	} else {
 		terms = append(terms, analysis.Term{Name: "slow errors", StandardDB: f.column(func(fit extrapolate.Fit) float64 { return fit.SlowDB })})
 	}
@@ -79,7 +73,7 @@ func (s *scan) expandedDB(fit extrapolate.Fit, row int) float64 {
 	}
 	standardDB, dof := uncertainty.Combine([]uncertainty.Component{
 		{Contribution: fit.NoiseDB, Dof: fit.Dof}, {Contribution: fit.TruncationDB}, {Contribution: fit.SlowDB},
-		{Contribution: stabilityDB(fit)}, {Contribution: fit.ImageDB}, {Contribution: driftDB},
+		{Contribution: fit.StabilityDB()}, {Contribution: fit.ImageDB}, {Contribution: driftDB},
 	})
 	return uncertainty.Coverage(dof) * standardDB
 }

@@ -206,10 +206,10 @@ func noMerit(job *config.Job, all []fitted) symptom {
 	return symptom{
 		func(f fitted, i int) float64 {
 			fit := f.fits[i]
-			fitDB, leapDB, scatterDB := fit.AddedDB(), fit.LevelDB-fit.FarDB, farScatterDB(fit)
+			fitDB, leapDB, scatterDB := fit.AddedDB(), fit.LevelDB-fit.FarDB, fit.FarScatterDB()
 			if known := referencePair(job, all, f); known != nil {
 				other := known.fits[i]
-				fitDB, leapDB, scatterDB = math.Hypot(fitDB, other.AddedDB()), leapDB-other.LevelDB+other.FarDB, math.Hypot(scatterDB, farScatterDB(other))
+				fitDB, leapDB, scatterDB = math.Hypot(fitDB, other.AddedDB()), leapDB-other.LevelDB+other.FarDB, math.Hypot(scatterDB, other.FarScatterDB())
 			}
 			return when(f.complete && fitDB > clearly*math.Hypot(leapDB, scatterDB), above(2*fitDB, notableDB))
 		},
@@ -217,11 +217,6 @@ func noMerit(job *config.Job, all []fitted) symptom {
 			return fmt.Sprintf("extrapolating is less certain than not doing so (%s): it adds up to %.2f dB of uncertainty, and corrects less; lower the order, or measure at the far distance without [extrapolation]", where, size)
 		},
 	}
-}
-
-// farScatterDB is how far a plain reading strays with the choice of its distance.
-func farScatterDB(fit extrapolate.Fit) float64 {
-	return math.Hypot(fit.FarResidualDB, 20/math.Ln10*fit.FloorRatio/math.Sqrt2)
 }
 
 // referencePair returns the scan in which the reference stood in for one of f's antennas, or nil.

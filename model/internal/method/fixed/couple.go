@@ -53,10 +53,8 @@ func measure(in analysis.Input) ([]*measured, error) {
 			return nil, err
 		}
 		fitEchoes(all)
-		for _, m := range all {
-			if err := m.finish(); err != nil {
-				return nil, err
-			}
+		if err := analysis.Each(len(all), func(i int) error { return all[i].finish() }); err != nil {
+			return nil, err
 		}
 		return all, nil
 	})

@@ -45,7 +45,8 @@ func (m *measured) finish() error {
 		if err := m.placeGate(); err != nil {
 			return err
 		}
-		s21, placementDB = m.applyGate()
+		gating := room.NewGating(*m.fit)
+		s21, placementDB = analysis.Pick(gating.Apply(m.gate), m.rows), analysis.Pick(gating.PlacementDB(m.gate), m.rows)
 		noiseShare = curve.Constant(len(m.rows), math.Sqrt((m.gate.BeforeS+m.gate.AfterS)*stepOf(m.wide.FrequencyHz)))
 	}
 	m.levelDB = curve.Map(s21, gain.AmplitudeDB)
@@ -63,7 +64,7 @@ func (m *measured) finish() error {
 	}
 	m.addReflectionTerms()
 	if placementDB != nil {
-		m.Terms = append(m.Terms, analysis.Term{Name: "gate placement", Distribution: uncertainty.Rectangular, StandardDB: placementDB})
+		m.Terms = append(m.Terms, bounded("gate placement", placementDB))
 	}
 	m.addNearFieldTerm()
 	return nil
@@ -114,20 +115,6 @@ func (m *measured) gateLimits() (shortestS, longestS float64) {
 	return 0.4 / spanOf(m.wide.FrequencyHz), 0.25 / stepOf(m.wide.FrequencyHz)
 }
 
-// applyGate also returns the standard uncertainty of the gate's place: any gate
-// from a fifth shorter to a quarter longer is taken to be as good.
-func (m *measured) applyGate() (s21 []complex128, placementDB []float64) {
-	gating := room.NewGating(*m.fit)
-	s21, placementDB = analysis.Pick(gating.Apply(m.gate), m.rows), make([]float64, len(m.rows))
-	for _, factor := range []float64{0.8, 1.25} {
-		other := gating.Apply(room.Gate{BeforeS: factor * m.gate.BeforeS, AfterS: factor * m.gate.AfterS})
-		for i, row := range m.rows {
-			placementDB[i] = max(placementDB[i], math.Abs(gain.AmplitudeDB(other[row]/s21[i]))/uncertainty.Rectangular.Divisor())
-		}
-	}
-	return s21, placementDB
-}
-
 const residualTerm, unresolvedTerm = "residual reflections", "unresolved echoes"
 
 // leakDB is what 5 % of the direct ray does by getting round an absorber. Joseph
@@ -141,7 +128,7 @@ func (m *measured) addUnfittedTerms() {
 		m.residualDB = analysis.Pick(room.RippleDB(m.wide, min(prior.EarliestS, m.setting.firstEchoS())), m.rows)
 		m.Terms = append(m.Terms, analysis.Term{Name: residualTerm, StandardDB: m.residualDB})
 	}
-	unresolvedDB := 20 / math.Ln10 * prior.FloorLevel / math.Sqrt2
+	unresolvedDB := gain.DBPerNeper * prior.FloorLevel / math.Sqrt2
 	if m.setting.Removal() == config.RemoveAbsorber {
 		unresolvedDB = leakDB
 	}
@@ -193,10 +180,13 @@ func (m *measured) addNearFieldTerm() {
 	if len(m.Terms) == 0 && (len(m.setting.Uncertainty) == 0 || txSizeM+rxSizeM == 0) {
 		return
 	}
-	standardDB := curve.Map(room.NearFieldDB(m.FrequencyHz, m.ProductDB, m.DistanceM, txSizeM, rxSizeM), func(boundDB float64) float64 {
-		return boundDB / uncertainty.Rectangular.Divisor()
-	})
-	m.Terms = append(m.Terms, analysis.Term{Name: "near field", Distribution: uncertainty.Rectangular, StandardDB: standardDB})
+	m.Terms = append(m.Terms, bounded("near field", room.NearFieldDB(m.FrequencyHz, m.ProductDB, m.DistanceM, txSizeM, rxSizeM)))
+}
+
+// bounded returns the term of an error that may lie anywhere within a bound.
+func bounded(name string, boundDB []float64) analysis.Term {
+	standardDB := curve.Map(boundDB, func(dB float64) float64 { return dB / uncertainty.Rectangular.Divisor() })
+	return analysis.Term{Name: name, Distribution: uncertainty.Rectangular, StandardDB: standardDB}
 }
 
 func nanoseconds(timeS float64) string { return fmt.Sprintf("%.3g ns", timeS*1e9) }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"antcal/compute/curve"
@@ -207,5 +208,5 @@ func Reflection(s []complex128) []float64 {
 	if !slices.ContainsFunc(s, func(value complex128) bool { return value != 0 }) {
 		return nil
 	}
-	return curve.Map(s, func(value complex128) float64 { return math.Hypot(real(value), imag(value)) })
+	return curve.Map(s, cmplx.Abs)
 }

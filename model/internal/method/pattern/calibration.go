@@ -7,9 +7,9 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"antcal/compute/agreement"
 	"antcal/compute/curve"
 	"antcal/compute/gain"
-	"antcal/compute/sphere"
 	"antcal/compute/uncertainty"
 	"antcal/model/internal/analysis"
 	"antcal/model/internal/sweep"
@@ -244,7 +244,7 @@ func channelPhase(pair []*sweep.Sweep, gridHz []float64) []float64 {
 func hasPhase(s *sweep.Sweep) bool { return s != nil && s.S21 != nil && !s.Scalar }
 
 // mismatchOfVSWR is Foegelle's (29), as a loss.
-func mismatchOfVSWR(vswr float64) float64 { return gain.MismatchLossDB(sphere.ReflectionOfVSWR(vswr)) }
+func mismatchOfVSWR(vswr float64) float64 { return gain.MismatchLossDB(agreement.Reflection(vswr)) }
 
 // measuredMismatch returns the mismatch loss of the first sweep that has S11, or nil.
 func measuredMismatch(sweeps []*sweep.Sweep, gridHz []float64) ([]float64, error) {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"antcal/compute/curve"
+	"antcal/compute/gain"
 	"antcal/compute/uncertainty"
 	"antcal/model/internal/analysis"
 	"antcal/model/result"
@@ -226,7 +227,7 @@ func (s *subject) addBudgets(c *result.Curve) error {
 }
 
 // dBPerShare turns a small relative error of a power into dB.
-const dBPerShare = 10 / math.Ln10
+const dBPerShare = gain.DBPerNeper / 2
 
 // dataTerms returns what the data says of the uncertainty of the peak, of the totals, and of both.
 func (s *subject) dataTerms() (ofPeak, ofTotal, ofBoth []analysis.Term) {

@@ -4,7 +4,6 @@ import (
 	"math"
 	"runtime"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"antcal/compute/sphere"
@@ -62,7 +61,7 @@ func (s *subject) solve() error {
 	if s.all == nil {
 		all := make([]figures, len(s.gridHz))
 		var next atomic.Int64
-		inParallel(min(runtime.GOMAXPROCS(0), (len(all)+block-1)/block), func() {
+		_ = analysis.Each(min(runtime.GOMAXPROCS(0), (len(all)+block-1)/block), func(int) error {
 			fields := s.newFields(min(block, len(all)))
 			for first := int(next.Add(block)) - block; first < len(all); first = int(next.Add(block)) - block {
 				some := fields[:min(block, len(all)-first)]
@@ -71,6 +70,7 @@ func (s *subject) solve() error {
 					all[first+i], _ = s.measure(f, first+i)
 				}
 			}
+			return nil
 		})
 		s.all = all
 	}
@@ -78,25 +78,6 @@ func (s *subject) solve() error {
 		return analysis.DataErrorf("%s has no usable level %s; measure again, or leave that out with [frequency]", s.sweeps[0].Source, where)
 	}
 	return nil
-}
-
-// inParallel hands a worker's panic to the caller, who may be guarding a live run against it.
-func inParallel(workers int, work func()) {
-	var wait sync.WaitGroup
-	panics := make(chan any, workers)
-	for range workers {
-		wait.Go(func() {
-			defer func() {
-				if p := recover(); p != nil {
-					panics <- p
-				}
-			}()
-			work()
-		})
-	}
-	if wait.Wait(); len(panics) > 0 {
-		panic(<-panics)
-	}
 }
 
 // measure returns the figures at frequency i, and the planes in which the beam was measured.

@@ -95,7 +95,7 @@ func analyze(in analysis.Input) (*result.Result, error) {
 	}
 	for _, antenna := range antennas {
 		outcomes := make([]outcome, len(grid))
-		err := wires.Each(len(grid), func(i int) (err error) {
+		err := analysis.Each(len(grid), func(i int) (err error) {
 			outcomes[i], err = outcomeAt(in, std, antenna, i)
 			return err
 		})

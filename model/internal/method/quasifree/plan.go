@@ -183,7 +183,7 @@ func isListed(i, count int) bool {
 func forecast(job *config.Job, antenna string, gridHz []float64) ([]expected, error) {
 	lowM, highM := mast.Span(job)
 	all, simple := make([]expected, len(gridHz)), options(job).Simple()
-	err := wires.Each(len(gridHz), func(i int) error {
+	err := analysis.Each(len(gridHz), func(i int) error {
 		f, e := gridHz[i], &all[i]
 		quarters := (highM - lowM) / gain.Wavelength(f) * 4
 		if !simple && !isListed(i, len(gridHz)) && quarters > float64(max(options(job).Extrema, 3)+1) {

@@ -29,7 +29,7 @@ func (w Wire) Solve(gridHz []float64) (Elements, error) {
 	if toleranceM > 0 {
 		e.longer = make([]dipole.Response, n)
 	}
-	return e, Each(n, func(i int) error {
+	return e, analysis.Each(n, func(i int) error {
 		f := gridHz[i]
 		d, err := w.At(f)
 		if err != nil {

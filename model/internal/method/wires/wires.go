@@ -5,9 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"runtime"
 	"strings"
-	"sync"
 
 	"antcal/compute/curve"
 	"antcal/compute/dipole"
@@ -141,21 +139,4 @@ func (w Wire) Afford(count int) error {
 		return w.job.Errorf("frequency", "computing %s so often would take %.2g times the most that is allowed; use fewer points, heights or segments", Name(w.job, w.index), work/mostWork)
 	}
 	return nil
-}
-
-// Each calls work for 0 to n−1 on all cores, and returns the error of the lowest index that has one.
-func Each(n int, work func(i int) error) error {
-	errs, workers := make([]error, n), min(runtime.GOMAXPROCS(0), n)
-	var group sync.WaitGroup
-	for first := range workers {
-		group.Go(func() {
-			for i := first; i < n; i += workers {
-				if errs[i] = work(i); errs[i] != nil {
-					return
-				}
-			}
-		})
-	}
-	group.Wait()
-	return cmp.Or(errs...)
 }

@@ -14,21 +14,31 @@ import (
 // serve the model of the first columns alone. Row i runs to the diagonal, which is real.
 type normal [][]complex128
 
-func newNormal(columns [][]complex128, ridge []float64) normal {
-	l := make(normal, len(columns))
-	store := make([]complex128, len(columns)*(len(columns)+1)/2)
-	for i, column := range columns {
-		l[i], store = store[:i+1], store[i+1:]
+// newTriangle returns the rows of a lower triangular matrix.
+func newTriangle(n int) [][]complex128 {
+	rows, store := make([][]complex128, n), make([]complex128, n*(n+1)/2)
+	for i := range rows {
+		rows[i], store = store[:i+1], store[i+1:]
+	}
+	return rows
+}
+
+// newNormal factors the lower triangle of AᴴA in place.
+func newNormal(products [][]complex128, ridge []float64) normal {
+	l := normal(products)
+	for i, row := range l {
 		for j := range i {
-			l[i][j] = over(cmplxs.Dot(column, columns[j])-cmplxs.Dot(l[j][:j], l[i][:j]), real(l[j][j]))
+			row[j] = over(row[j]-cmplxs.Dot(l[j][:j], row[:j]), real(l[j][j]))
 		}
-		left := real(cmplxs.Dot(column, column)-cmplxs.Dot(l[i][:i], l[i][:i])) + ridge[i]
-		l[i][i] = complex(math.Sqrt(max(left, ridge[i])), 0)
+		left := real(row[i]-cmplxs.Dot(row[:i], row[:i])) + ridge[i]
+		row[i] = complex(math.Sqrt(max(left, ridge[i])), 0)
 	}
 	return l
 }
 
 func over(z complex128, x float64) complex128 { return complex(real(z)/x, imag(z)/x) }
+
+func times(z complex128, x float64) complex128 { return complex(real(z)*x, imag(z)*x) }
 
 // forward replaces b with L⁻¹b.
 func (l normal) forward(b []complex128) []complex128 {

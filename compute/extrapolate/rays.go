@@ -40,14 +40,15 @@ type rays struct {
 	// leverage[order] is the variance of a₀ over that of one reading.
 	leverage []float64
 	trials   []Trial
-	store    []complex128
+	// store holds z and the columns, and model what parts returns.
+	store, model []complex128
 }
 
 // echoTerms returns how many terms the triple and the fivefold pass get from n distances.
 func echoTerms(n int) (triple, fivefold int) { return min(3, max(1, n/8)), min(1, n/32) }
 
 // build lays out the model, in the space that the last one used.
-func (r *rays) build(w *wave, s21 []complex128, k float64, first int, centresM float64, top int) {
+func (r *rays) build(w *waveFitter, k float64, first int, centresM float64, top int) {
 	distanceM, pathM := w.DistanceM[first:w.end], w.pathM[first:w.end]
 	n := len(distanceM)
 	r.first, r.centresM, r.startM, r.floor, r.floorTurns = first, centresM, distanceM[0]+centresM, 0, 0
@@ -62,10 +63,10 @@ func (r *rays) build(w *wave, s21 []complex128, k float64, first int, centresM f
 	r.direct = r.floor + triple + fivefold
 	ridge := r.allot(n, r.direct+top+1)
 	for i, d := range distanceM {
-		rangeM, turn := d+centresM, cmplx.Rect(1, k*pathM[i])
-		r.z[i] = s21[first+i] * turn * complex(rangeM, 0)
-		u := complex(r.startM/rangeM, 0)
-		echo := cmplx.Conj(turn*turn) * u * u
+		rangeM, turn := d+centresM, w.turns[first+i]
+		r.z[i] = w.s21[first+i] * times(turn, rangeM)
+		u := r.startM / rangeM
+		echo := times(cmplx.Conj(turn*turn), u*u)
 		fill(r.columns[r.floor:r.floor+triple], i, echo, u)
 		fill(r.columns[r.floor+triple:r.direct], i, echo*echo, u)
 		fill(r.columns[r.direct:], i, 1, u)
@@ -78,21 +79,41 @@ func (r *rays) build(w *wave, s21 []complex128, k float64, first int, centresM f
 		ray, t := cmplx.Rect(r.cosine[i], -k*(floorM-rangeM)), 2*(r.cosine[i]-nearCosine)/(farCosine-nearCosine)-1
 		chebyshev, next := 1.0, t
 		for _, column := range r.columns[:r.floor] {
-			column[i] = complex(real(ray)*chebyshev, imag(ray)*chebyshev)
+			column[i] = times(ray, chebyshev)
 			chebyshev, next = next, 2*t*next-chebyshev
 		}
 	}
 	far := r.z[n/2:]
 	r.scale = math.Sqrt(real(cmplxs.Dot(far, far)) / float64(len(far)))
 	cmplxs.ScaleReal(1/r.scale, r.z)
-	r.normal = newNormal(r.columns, ridge)
+	r.normal = newNormal(r.products(triple), ridge)
 	r.shares = r.normal.shares(r.columns, r.z)
 }
 
+// products returns the lower triangle of AᴴA. Most entries follow from earlier ones: within series in u
+// only the sum of the powers matters, and in the floor's 2·Tm·Tn = T(m+n) + T(m−n).
+func (r *rays) products(triple int) [][]complex128 {
+	starts := func(j int) bool { return j == r.floor || j == r.floor+triple || j == r.direct }
+	p := newTriangle(len(r.columns))
+	for i, row := range p {
+		for j := range row {
+			switch {
+			case j+2 <= i && j >= r.floor && !starts(i) && !starts(j+1):
+				row[j] = p[i-1][j+1]
+			case j+2 <= i && j > 0 && i < r.floor:
+				row[j] = p[i-1][j+1] + times(p[i-j][0]-p[i-j-2][0], 0.5)
+			default:
+				row[j] = cmplxs.Dot(r.columns[i], r.columns[j])
+			}
+		}
+	}
+	return p
+}
+
 // fill writes a geometric series across row i.
-func fill(columns [][]complex128, i int, value, ratio complex128) {
+func fill(columns [][]complex128, i int, value complex128, ratio float64) {
 	for _, column := range columns {
-		column[i], value = value, value*ratio
+		column[i], value = value, times(value, ratio)
 	}
 }
 
@@ -172,13 +193,19 @@ func (r *rays) try() {
 	}
 }
 
-// sum returns the part of the model that columns from to to make.
-func (r *rays) sum(coefficients []complex128, from, to int) []complex128 {
-	total := make([]complex128, len(r.z))
-	for j := from; j < to; j++ {
-		cmplxs.AddScaled(total, coefficients[j], r.columns[j])
+// parts returns the model's floor ray and the rest of it, which last until the next call.
+func (r *rays) parts(coefficients []complex128) (floor, rest []complex128) {
+	n := len(r.z)
+	r.model = append(r.model[:0], make([]complex128, 2*n)...)
+	floor, rest = r.model[:n], r.model[n:]
+	for j, c := range coefficients {
+		if j < r.floor {
+			cmplxs.AddScaled(floor, c, r.columns[j])
+		} else {
+			cmplxs.AddScaled(rest, c, r.columns[j])
+		}
 	}
-	return total
+	return floor, rest
 }
 
 // centres returns the offset of the phase centres about which the amplitude would have no term in 1/r.

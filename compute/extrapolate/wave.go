@@ -90,8 +90,7 @@ func (w *wave) correctPaths(probes []probe) {
 				return
 			}
 			probes[p].centresM = r.centresM
-			x := r.coefficients(trial.Order)
-			floor, rest := r.sum(x, 0, r.floor), r.sum(x, r.floor, len(x))
+			floor, rest := r.parts(r.coefficients(trial.Order))
 			k, variance := gain.Wavenumber(w.FrequencyHz[probes[p].row]), trial.ResidualDB*trial.ResidualDB/(amplitudeDB*amplitudeDB)+typicalNoise*typicalNoise
 			for i, z := range r.z {
 				slope := complex(0, -k) * (rest[i] + floor[i]*complex(r.cosine[i], 0))
@@ -114,22 +113,29 @@ func (w *wave) correctPaths(probes []probe) {
 // waveFitter holds one core's scratch space.
 type waveFitter struct {
 	*wave
-	s21         []complex128
-	best, spare *rays
+	// s21 and turns, exp(jkd), hold one frequency at every distance.
+	s21, turns   []complex128
+	level, phase []float64
+	best, spare  *rays
 }
 
 func (w *wave) fitter() *waveFitter {
-	return &waveFitter{w, make([]complex128, len(w.DistanceM)), &rays{}, &rays{}}
+	n := len(w.DistanceM)
+	return &waveFitter{w, make([]complex128, n), make([]complex128, n), make([]float64, n), make([]float64, n), &rays{}, &rays{}}
 }
 
 // solve fits one frequency, and moves the phase centres until they stay.
 func (f *waveFitter) solve(row, first int, centresM float64) (*rays, Trial) {
 	const passes, settled = 6, 0.02
+	k := gain.Wavenumber(f.FrequencyHz[row])
 	for i, sweep := range f.S21 {
 		f.s21[i] = sweep[row]
 	}
+	for i := first; i < f.end; i++ {
+		f.turns[i] = cmplx.Rect(1, k*f.pathM[i])
+	}
 	for pass := 1; ; pass++ {
-		trial := f.search(gain.Wavenumber(f.FrequencyHz[row]), first, centresM)
+		trial := f.search(k, first, centresM)
 		nextM := min(max(f.best.centres(trial.Order), -f.DistanceM[f.first]/2), f.DistanceM[f.end-1])
 		if pass == passes || !(math.Abs(nextM-centresM) > settled*f.best.startM) {
 			return f.best, trial
@@ -144,7 +150,7 @@ func (f *waveFitter) search(k float64, first int, centresM float64) (chosen Tria
 	for {
 		n, r := f.end-first, f.spare
 		top := max(f.Order, min(highestWaveOrder, max(lowestWaveOrder, n/2-2))) + 1
-		r.build(f.wave, f.s21, k, first, centresM, top)
+		r.build(f, k, first, centresM, top)
 		r.flatten(min(top, max(3, n/8)))
 		r.try()
 		candidates := r.trials[lowestWaveOrder-1:]
@@ -183,10 +189,10 @@ func (f *waveFitter) fit(row int) (found Fit, model []complex128) {
 	r, trial := f.solve(row, start.first, start.centresM)
 	x, n := r.coefficients(trial.Order), len(r.z)
 	found = Fit{First: r.first, End: f.end, FarDB: 10 * math.Log10(f.Power(f.end-1, row)), CentresM: r.centres(trial.Order), FloorTurns: r.floorTurns}
-	model = r.sum(x, r.floor, len(x))
-	level, phase := make([]float64, n), make([]float64, n)
+	floors, model := r.parts(x)
+	level, phase := f.level[:n], f.phase[:n]
 	var shifts float64
-	for i, floor := range r.sum(x, 0, r.floor) {
+	for i, floor := range floors {
 		model[i] += floor
 		found.FloorRatio = max(found.FloorRatio, squared(floor))
 		if i == 0 && f.metal() {

@@ -1,5 +1,7 @@
 // Package agreement tells how well curves agree: with each other, with limit
 // lines, and over time.
+//
+// The slices of one call or one Curve have one length. Unequal ones may panic.
 package agreement
 
 import (

@@ -1,4 +1,6 @@
-// Package curve holds operations on sampled curves that several methods need.
+// Package curve interpolates, unwraps and averages quantities that are sampled over frequency.
+//
+// Frequencies ascend, and a curve holds a value for each of them. A shorter one may panic.
 package curve
 
 import (
@@ -25,7 +27,7 @@ func LargestStep(values []float64) (step float64, index int) {
 	return step, index
 }
 
-// Nearest returns the index of the value of the ascending, non-empty x that is nearest to at.
+// Nearest returns the index of the value of the ascending x that is nearest to at, or −1 if x is empty.
 func Nearest(x []float64, at float64) int {
 	i, _ := slices.BinarySearch(x, at)
 	if i == len(x) || i > 0 && at-x[i-1] < x[i]-at {
@@ -88,8 +90,11 @@ func InterpolationError(x, y, at []float64) []float64 {
 	return errs
 }
 
-// Mean returns the mean of several curves on one grid.
+// Mean returns the mean of several curves on one grid, or nil if there are none.
 func Mean(curves [][]float64) []float64 {
+	if len(curves) == 0 {
+		return nil
+	}
 	mean := make([]float64, len(curves[0]))
 	for _, c := range curves {
 		for i, value := range c {

@@ -14,10 +14,12 @@ type Grid struct {
 	below, above []int
 }
 
-// Multiples returns the grid of the multiples of step within the ascending, non-empty x. It skips, and counts,
+// Multiples returns the grid of the multiples of step within the ascending x. It skips, and counts,
 // those in a gap, which is over four times as wide as the intervals beside it, or has none beside it.
 func Multiples(x []float64, step float64) (g Grid, skipped int) {
-	g.x = x
+	if g.x = x; len(x) == 0 || !(step > 0) {
+		return g, 0
+	}
 	width := func(above int) float64 {
 		if above < 1 || above >= len(x) {
 			return 0

@@ -61,6 +61,7 @@ func Balun(s []complex128) (TwoPort, error) {
 // Interpolate returns a two-port at other frequencies. It never extrapolates: outside the
 // ascending frequencyHz it gives NaN. Each parameter's mean delay is taken out first,
 // as a straight line between two points of a turning phasor cuts the corner.
+// It may panic unless known holds a two-port for each of frequencyHz.
 func Interpolate(frequencyHz []float64, known []TwoPort, atHz []float64) []TwoPort {
 	found := make([]TwoPort, len(atHz))
 	for _, parameter := range []func(*TwoPort) *complex128{

@@ -3,7 +3,10 @@
 //
 // The current is piecewise sinusoidal and is tested with the same functions
 // (Galerkin's method), with the thin-wire kernel. A metal ground is the wires'
-// images. Time goes as exp(+jωt).
+// images. Time goes as exp(+jωt). A geometry for which the model does not hold is an error.
+//
+// Equation numbers are those of Meng and Kong, "Accurate Complex Antenna Factor by
+// Broadband Calculable Dipoles over 10 MHz to 1000 MHz".
 package dipole
 
 import (

@@ -1,6 +1,9 @@
 // Package extrapolate finds A0, the limit of |S21·d|² at infinite distance,
 // from a scan over distance. It follows Fujii et al., "Calibration of EMI
 // Antennas for Microwave Frequency Bands by the Extrapolation Technique".
+//
+// Polynomial and Wave refuse a Scan that is ragged or out of order. The Scan's own
+// methods do not check it, and they and a Model panic on a row that it lacks.
 package extrapolate
 
 import (
@@ -156,10 +159,11 @@ func AdvisedSpan(apertureM, frequencyHz float64) (startM, stopM float64) {
 	return stopM / 10, stopM
 }
 
-// Distances returns count distances, two or more, that are evenly spaced in 1/√d.
+// Distances returns count distances, and at least the two ends, evenly spaced in 1/√d.
 // The near ones fix the curvature and the far ones the level, and as no two
 // steps are alike, ripple cannot pass for a smooth trend.
 func Distances(startM, stopM float64, count int) []float64 {
+	count = max(count, 2)
 	distances := floats.Span(make([]float64, count), 1/math.Sqrt(startM), 1/math.Sqrt(stopM))
 	for i, root := range distances {
 		distances[i] = 1 / (root * root)

@@ -1,5 +1,8 @@
 // Package fit solves linear least-squares problems, with the covariance of
 // their coefficients as JCGM 100, H.3 derives it.
+//
+// Factor and Solve check their lengths. The other methods serve inner loops, and
+// panic on a length or an index that the design does not have.
 package fit
 
 import (

@@ -1,7 +1,12 @@
 // Package gain relates transmission between two antennas to their gains and
 // antenna factors, and splits the couplings of pairs into single antennas.
 //
-// Gain is realized gain into 50 Ω. Time goes as exp(+jωt).
+// Gain is realized gain into 50 Ω. Time goes as exp(+jωt). The relations are (5) to (10) of
+// Joseph and Martens, "An Improved Method to Determine the Antenna Factor", and the phase follows
+// Meng and Kong, "Accurate Complex Antenna Factor by Broadband Calculable Dipoles over 10 MHz to 1000 MHz".
+//
+// The slices of one call hold a value for each frequency. A shorter one, or an
+// index that names no antenna or pair, may panic.
 package gain
 
 import (

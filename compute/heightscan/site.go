@@ -1,5 +1,7 @@
 // Package heightscan holds the mathematics of scanning an antenna's height over a metal
 // ground: the standard site (Smith) and quasi-free space (Maeda et al.).
+//
+// The slices of one call hold a value for each height. A shorter one may panic.
 package heightscan
 
 import (

@@ -30,6 +30,9 @@ func (g Gate) Pass(delayS float64) float64 {
 
 // UnevenAt returns the index of the first frequency that is off an even grid, or −1.
 func UnevenAt(gridHz []float64) int {
+	if len(gridHz) < 3 {
+		return -1
+	}
 	stepHz := (gridHz[len(gridHz)-1] - gridHz[0]) / float64(len(gridHz)-1)
 	for i, f := range gridHz {
 		// Files round their frequencies, and a hundredth of a step does no harm.
@@ -123,7 +126,7 @@ func (g *Gating) PlacementDB(gate Gate) []float64 {
 
 func (g *Gating) fold(delayS float64) float64 { return delayS - g.periodS*math.Round(delayS/g.periodS) }
 
-// TimeResponse returns the level of s21(t), in dB, at evenly spaced times from startS to stopS.
+// TimeResponse returns the level of s21(t), in dB, at two or more evenly spaced times from startS to stopS.
 // A Hann window keeps side lobes from passing for echoes. The grid need not be even.
 func TimeResponse(t Trace, startS, stopS float64, points int) (timeS, levelDB []float64) {
 	stepS := (stopS - startS) / float64(points-1)

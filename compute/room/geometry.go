@@ -2,6 +2,9 @@
 // the floor ray cancels the direct one, which echoes a sweep holds, and the
 // time gate. It follows Joseph and Martens, "An Improved Method to Determine
 // the Antenna Factor". Nothing here extends a sweep beyond its own frequencies.
+//
+// A Trace holds a value for each frequency, and FewestPoints or more of them. A function may
+// panic on a shorter one, on a row that it lacks, or on slices of unequal length.
 package room
 
 import (
@@ -144,6 +147,9 @@ func roundDown(value float64) float64 {
 // A size of zero is taken as half a wavelength at the middle of the band or, if that is more, as
 // the side of a square of twice the effective area that the product implies.
 func NearFieldDB(gridHz, productDB []float64, distanceM, txSizeM, rxSizeM float64) []float64 {
+	if len(gridHz) == 0 {
+		return nil
+	}
 	middleM := gain.Wavelength(math.Sqrt(gridHz[0] * gridHz[len(gridHz)-1]))
 	bounds := make([]float64, len(gridHz))
 	for i, f := range gridHz {

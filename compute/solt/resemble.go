@@ -10,8 +10,11 @@ import (
 	"antcal/compute/curve"
 )
 
-// Typical returns the median of size over n points. Judging by it lets a poor band edge pass.
+// Typical returns the median of size over n points, or NaN if there are none. Judging by it lets a poor band edge pass.
 func Typical(n int, size func(i int) float64) float64 {
+	if n < 1 {
+		return math.NaN()
+	}
 	sizes := make([]float64, n)
 	for i := range sizes {
 		if sizes[i] = size(i); math.IsNaN(sizes[i]) {

@@ -8,6 +8,8 @@
 //
 // and likewise, with six terms of its own, with port 2 driven. The model is
 // that of Rytting, "Network Analyzer Error Models and Calibration Methods".
+//
+// The slices of one call hold a value for each frequency. A shorter one may panic.
 package solt
 
 import (

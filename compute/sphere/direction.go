@@ -4,6 +4,7 @@
 //
 // A Grid is built once from the directions. Its methods take a power for each
 // of its points, in any linear unit, and are safe for concurrent use.
+// They may panic on fewer powers than points, or on a grid with no points.
 package sphere
 
 import (

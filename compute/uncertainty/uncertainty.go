@@ -71,8 +71,12 @@ func Coverage(dof float64) float64 {
 	return 2 + r*(2.5+r*(294.0/96+r*(1098.0/384+r*157218.0/92160)))
 }
 
-// OfMean returns, at each point of two or more repeated curves, the standard uncertainty of their mean.
+// OfMean returns, at each point of two or more repeated curves, the standard uncertainty of their mean
+// (JCGM 100, 4.2.3). It is NaN for one curve and nil for none. A curve shorter than the first panics.
 func OfMean(curves [][]float64) []float64 {
+	if len(curves) == 0 {
+		return nil
+	}
 	n := float64(len(curves))
 	standard := make([]float64, len(curves[0]))
 	for i := range standard {

@@ -118,7 +118,10 @@ func RequireSameGrid(sourceA string, a []float64, sourceB string, b []float64) e
 	if SameGrid(a, b) {
 		return nil
 	}
-	const wayOut = "measure both on one grid, or set [frequency] to a band in which they agree"
+	wayOut := "measure both on one grid, or set [frequency] to a band in which they agree"
+	if len(a) > 0 && len(b) > 0 && max(a[0], b[0]) > 999*min(a[0], b[0]) {
+		wayOut = "check the unit of the frequencies in each"
+	}
 	for i := range min(len(a), len(b)) {
 		if len(a) == len(b) && !curve.Same(a[i], b[i]) {
 			return DataErrorf("the frequency grids differ: point %d is %s in %s but %s in %s; %s", i+1, Hz(a[i]), sourceA, Hz(b[i]), sourceB, wayOut)

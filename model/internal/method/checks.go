@@ -1,12 +1,28 @@
 package method
 
 import (
+	"fmt"
 	"slices"
 
 	"antcal/config"
 	"antcal/instruments"
+	"antcal/model/internal/analysis"
 	"antcal/model/internal/sweep"
 )
+
+// highestCoaxialHz is where the smallest coaxial connectors end.
+const highestCoaxialHz = 250e9
+
+// wrongFrequencyUnit warns of a file that is likely a thousand times too high. One too low meets the checks of the far field.
+func wrongFrequencyUnit(in Input) []string {
+	for i := range in.Sweeps {
+		if s := &in.Sweeps[i]; len(s.FrequencyHz) > 0 && s.FrequencyHz[len(s.FrequencyHz)-1] > highestCoaxialHz {
+			return []string{fmt.Sprintf("%s reaches %s, beyond any coaxial connector; check the unit of its frequencies, which a Touchstone file gives after its #",
+				s.Source, analysis.Hz(s.FrequencyHz[len(s.FrequencyHz)-1]))}
+		}
+	}
+	return nil
+}
 
 // uncorrected warns about sweeps that still hold the cables' loss.
 func uncorrected(in Input) []string {

@@ -63,7 +63,7 @@ func Analyze(in Input) (*result.Result, error) {
 		if r.Origin == result.Simulated && !in.Job.FromFiles() && !in.ForeignRange {
 			addSimulatedTruth(in.Job, r)
 		}
-		r.Warnings = slices.Concat(r.Warnings, uncorrected(in), unused(in, r))
+		r.Warnings = slices.Concat(r.Warnings, uncorrected(in), wrongFrequencyUnit(in), unused(in, r))
 		return r, nil
 	})
 }

@@ -45,6 +45,13 @@ func (m mistake) said(t *testing.T) string {
 
 func conjugate(all []sweep.Sweep, i int) { all[i].S21 = curve.Map(all[i].S21, cmplx.Conj) }
 
+// thousandTimesHigher gives the first file a wrong unit.
+func thousandTimesHigher(all []sweep.Sweep, i int) {
+	if i == 0 {
+		all[i].FrequencyHz = curve.Map(all[i].FrequencyHz, func(f float64) float64 { return 1000 * f })
+	}
+}
+
 func swapAngles(all []sweep.Sweep, i int) {
 	all[i].ThetaDeg, all[i].PhiDeg = all[i].PhiDeg, all[i].ThetaDeg
 }
@@ -63,6 +70,11 @@ func TestEachMistakeIsNamedWhereItIsMadeAndNowhereElse(t *testing.T) {
 		{"sooner than light", set("room/gate", "geometry.distance", `"0.9 m"`)},
 		{"sooner than light", mistake{job: "room/echo-fit", spoil: conjugate}},
 		{"sooner than light", mistake{job: three, spoil: conjugate}},
+		{"correct tx_height, rx_height", set("room/echo-fit", "geometry.tx_height", `"0.9 m"`)},
+		{"correct tx_height, rx_height", set("room/gate", "geometry.rx_height", `"0.35 m"`)},
+		{"beyond any coaxial connector", mistake{job: twins, spoil: thousandTimesHigher}},
+		{"check the unit of the frequencies", mistake{job: three, spoil: thousandTimesHigher}},
+		{"theta counts from the pole", mistake{job: "pattern/great-circle", spoil: func(all []sweep.Sweep, i int) { all[i].ThetaDeg = 90 - all[i].ThetaDeg }}},
 		{"reflection of b and c changes", set(three, "data.0.file", `"a_c.s2p"`, "data.1.file", `"a_b.s2p"`)},
 		{"reflection of", set(three, "data.0.tx", `"b"`, "data.0.rx", `"a"`)},
 		{"reflection of a changes", set(twins, "data.0.rx", `"twin"`, "data.0.file", `"a_c.s2p"`)},

@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"antcal/config"
@@ -145,6 +146,7 @@ func TestTheUncertaintyCoversTheTruthIn200RandomRooms(t *testing.T) {
 		points = 421
 	}
 	var pooled tally
+	doubted := map[int]bool{}
 	each := make([]tally, len(removals))
 	for seed := range 200 {
 		for way, removal := range removals {
@@ -152,7 +154,11 @@ func TestTheUncertaintyCoversTheTruthIn200RandomRooms(t *testing.T) {
 				continue
 			}
 			room := newRandomRoom(seed)
-			for a, c := range mt.Must(method.Analyze(room.input(t, removal, points)))(t).Curves {
+			r := mt.Must(method.Analyze(room.input(t, removal, points)))(t)
+			if strings.Contains(strings.Join(r.Warnings, "\n"), "correct tx_height") {
+				doubted[seed] = true
+			}
+			for a, c := range r.Curves {
 				for i, f := range c.FrequencyHz {
 					errorDB := c.Values(result.Gain)[i] - 20*math.Log10(cmplx.Abs(room.antennas[a](f)))
 					pooled.add(errorDB, c.Values(result.Uncertainty)[i])
@@ -160,6 +166,10 @@ func TestTheUncertaintyCoversTheTruthIn200RandomRooms(t *testing.T) {
 				}
 			}
 		}
+	}
+	// A stronger reflector just behind a weak floor echo looks like a wrong height.
+	if len(doubted) > 2 {
+		t.Errorf("the true heights are doubted in over 1 %% of the rooms: %v", doubted)
 	}
 	pooled.check(t, "pooled")
 	leftInDB := each[0].check(t, removals[0])

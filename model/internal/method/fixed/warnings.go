@@ -47,6 +47,7 @@ func warnings(in analysis.Input, all []*measured) []string {
 		}
 		add(m.doubts()...)
 	}
+	add(misplacedFloor(all)...)
 	add(echoesLeft(job, all)...)
 	if job.Removal() != config.RemoveAbsorber && slices.ContainsFunc(in.Sweeps, func(s sweep.Sweep) bool { return s.Role == sweep.Blocked }) {
 		add(fmt.Sprintf(`the blocked sweeps are not used, as remove is %q; set remove = "absorber" under [reflections] to subtract them`, job.Removal()))
@@ -68,6 +69,30 @@ func (m *measured) doubts() (found []string) {
 		found = append(found, fmt.Sprintf("%s: the echoes are as strong as the direct ray %s, so the result and its uncertainty are doubtful; move the antennas closer together, or lay absorber", m.Title(), where))
 	}
 	return found
+}
+
+// misplacedFloor holds the heights against the strongest echo, and words the first pair in which they disagree.
+// A wrong height also gives a wrong slant distance, which no removal mends.
+func misplacedFloor(all []*measured) []string {
+	// An echo of that amplitude has a sure delay. A tape and the phase centres may move it by the share.
+	const plain, share = 0.1, 0.1
+	// The fit leaves a trace of a floor echo wherever it is told of one.
+	const faint = 0.2
+	for _, m := range all {
+		found, statedS := m.echoes(), m.setting.prior().FloorS
+		if statedS == 0 || len(found) == 0 || found[0].Level(m.rows) < plain {
+			continue
+		}
+		nearStated := func(e room.Echo) bool {
+			return e.Level(m.rows) > faint*found[0].Level(m.rows) && math.Abs(e.DelayS-statedS) < max(share*statedS, 0.25/spanOf(m.wide.FrequencyHz))
+		}
+		// Absorber may hide the floor, so an echo that comes much later is no evidence.
+		if strongest := found[0]; strongest.DelayS < 1.5*statedS && !slices.ContainsFunc(found, nearStated) {
+			return []string{fmt.Sprintf("the heights put the floor's echo %s behind the direct ray, but there is none, and the strongest comes at %s; unless that is another reflector, correct tx_height, rx_height or distance",
+				nanoseconds(statedS), nanoseconds(strongest.DelayS))}
+		}
+	}
+	return nil
 }
 
 // echoesLeft warns, once for all pairs, of reflections that are still in the result.

@@ -18,6 +18,7 @@ import (
 	"antcal/model/internal/host"
 	"antcal/model/internal/register"
 	"antcal/model/internal/runfile"
+	"antcal/model/internal/safefile"
 	"antcal/model/result"
 )
 
@@ -173,11 +174,7 @@ func (s *Session) exportSource(format export.Format, o ExportOptions) (source ex
 
 // labInPlace returns the lab profile that needs no naming, or "".
 func labInPlace(dir string) string {
-	folders := []string{dir, "."}
-	if home, err := os.UserConfigDir(); err == nil {
-		folders = append(folders, filepath.Join(home, "antcal"))
-	}
-	for _, folder := range folders {
+	for _, folder := range safefile.SettingsFolders(dir) {
 		path := filepath.Join(folder, "lab.toml")
 		if _, err := os.Lstat(path); err == nil {
 			return path

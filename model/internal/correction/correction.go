@@ -104,8 +104,8 @@ func (r refusal) Unwrap() error { return r.error }
 
 func refusef(format string, args ...any) error { return refusal{fmt.Errorf(format, args...)} }
 
-// ErrTwice refuses a sweep that the analyser has corrected already.
-var ErrTwice error = refusal{errors.New("the analyser's own correction is on, and its sweeps would be corrected twice; " +
+// errTwice refuses a sweep that the analyser has corrected already.
+var errTwice error = refusal{errors.New("the analyser's own correction is on, and its sweeps would be corrected twice; " +
 	"turn it off at the analyser, or use no correction on the host")}
 
 // Band words the calibrated band.
@@ -305,7 +305,7 @@ func (c *Correction) interpolates(p plan.Plan) bool {
 func (k Kind) admits(t instruments.Trace, reverse bool) error {
 	switch {
 	case t.Correction == instruments.CorrectionOn:
-		return ErrTwice
+		return errTwice
 	case t.Scalar || t.S21 == nil || k != Response && t.S11 == nil:
 		return refusef("the analyser gave no complex S11 and S21, which %s needs", k.Words())
 	case reverse && k == Full && (t.S12 == nil || t.S22 == nil):

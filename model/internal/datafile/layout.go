@@ -170,7 +170,8 @@ func (l *layout) takeUnitsRow(rows []textLine, frequencyAt int) []textLine {
 func (l *layout) hasUnitsOnly(cells []string) (found bool) {
 	for i, cell := range cells[:min(len(cells), len(l.titles))] {
 		q := recognize(l.titles[i]).quantity
-		if _, known := spellings[q].units[squash(cell)]; cell != "" && q != ignored && !known && !(q.isPart() && recognize(cell).quantity.isPart()) {
+		_, known := spellings[q].units[squash(cell)]
+		if known = known || q.isPart() && recognize(cell).quantity.isPart(); cell != "" && q != ignored && !known {
 			return false
 		}
 		found = found || squash(cell) != "" && q != ignored

@@ -13,6 +13,7 @@ import (
 	"antcal/instruments"
 	"antcal/instruments/connect"
 	"antcal/model/internal/plan"
+	"antcal/model/internal/safefile"
 )
 
 // The names of the built-in simulated bench.
@@ -44,12 +45,8 @@ func (b Bench) Scalar() bool {
 // InPlace lists the bench files that need no naming, in the order of
 // precedence: in dir, in the current folder, in the user's configuration folder.
 func InPlace(dir string) []string {
-	folders := []string{dir, "."}
-	if home, err := os.UserConfigDir(); err == nil {
-		folders = append(folders, filepath.Join(home, "antcal"))
-	}
 	var found []string
-	for _, folder := range folders {
+	for _, folder := range safefile.SettingsFolders(dir) {
 		path, err := filepath.Abs(filepath.Join(folder, benchFileName))
 		if _, missing := os.Stat(path); err == nil && missing == nil && !slices.Contains(found, path) {
 			found = append(found, path)

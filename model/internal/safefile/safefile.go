@@ -101,3 +101,12 @@ func DataFolder(name string) (string, error) {
 	}
 	return filepath.Join(base, "antcal", name), nil
 }
+
+// SettingsFolders lists where a bench or a lab profile needs no naming, in the order of precedence.
+func SettingsFolders(dir string) []string {
+	folders := []string{dir, "."}
+	if home, err := os.UserConfigDir(); err == nil {
+		folders = append(folders, filepath.Join(home, "antcal"))
+	}
+	return folders
+}

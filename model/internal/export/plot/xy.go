@@ -14,8 +14,8 @@ import (
 // scale is the range of an axis, with round ticks.
 type scale struct{ low, high, step float64 }
 
-// RoundStep returns the least of 1, 2 and 5 times a power of ten that is not below least.
-func RoundStep(least float64) float64 {
+// roundStep returns the least of 1, 2 and 5 times a power of ten that is not below least.
+func roundStep(least float64) float64 {
 	decade := math.Pow10(int(math.Floor(math.Log10(least))))
 	for _, multiple := range []float64{1, 2, 5} {
 		if multiple*decade >= least*(1-1e-9) {
@@ -43,7 +43,7 @@ func newScale(a view.Axis, values []float64, ticks float64) scale {
 		margin := cmp.Or(size/20, 1)
 		low, high = low-margin, high+margin
 	}
-	return scale{low, high, RoundStep((high - low) / max(ticks, 2))}
+	return scale{low, high, roundStep((high - low) / max(ticks, 2))}
 }
 
 func (s scale) widened() scale {

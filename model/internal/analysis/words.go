@@ -105,3 +105,13 @@ func Select(page *view.Page, wanted view.Selection) (subject, frequency int) {
 func Key(array string, index int, field string) string {
 	return fmt.Sprintf("%s.%d.%s", array, index, field)
 }
+
+// AppendNew appends those texts that the list does not hold yet.
+func AppendNew(texts []string, more ...string) []string {
+	for _, text := range more {
+		if !slices.Contains(texts, text) {
+			texts = append(texts, text)
+		}
+	}
+	return texts
+}

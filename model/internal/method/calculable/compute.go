@@ -155,11 +155,7 @@ func (c *calculation) add(in analysis.Input, s share, joinsBefore, joinsAfter bo
 	if len(s.gridHz) == 0 {
 		return nil
 	}
-	for _, warning := range slices.Concat(tx.balun.Warnings, rx.balun.Warnings) {
-		if !slices.Contains(c.warnings, warning) {
-			c.warnings = append(c.warnings, warning)
-		}
-	}
+	c.warnings = analysis.AppendNew(c.warnings, slices.Concat(tx.balun.Warnings, rx.balun.Warnings)...)
 	if placed(job) {
 		if err := c.addPair(job, tx, rx, s.gridHz, from); err != nil {
 			return err

@@ -69,7 +69,7 @@ func planBands(job *config.Job, settings []setting, page *view.Page) {
 		startHz, stopHz := float64(s.Frequency.Start), float64(s.Frequency.Stop)
 		own.Rows = append(own.Rows, append(bandRow(s.Layout, startHz, stopHz), nullsIn(s.Layout, startHz, stopHz)))
 		drawPath(&chart, s.Layout, startHz, stopHz)
-		page.Warnings = appendNew(page.Warnings, floorNulls(s, startHz, stopHz)...)
+		page.Warnings = analysis.AppendNew(page.Warnings, floorNulls(s, startHz, stopHz)...)
 	}
 	page.Tables, page.Charts = append(page.Tables, own), append(page.Charts, chart)
 
@@ -139,4 +139,10 @@ func floorNulls(s setting, startHz, stopHz float64) []string {
 	}
 	return []string{fmt.Sprintf(`at %s the floor ray opposes the direct one at %s; measure in the bands that antcal plan proposes, or set remove = "echo-fit" under [reflections]`,
 		analysis.Metres(s.DistanceM), nullsIn(s.Layout, startHz, stopHz))}
+}
+
+// MeasuredBands returns the job's own bands, or those that its [band_plan] led to.
+func MeasuredBands(job *config.Job) []config.Band {
+	bands, _ := bandsOf(job) // a plan that fails has measured none
+	return bands
 }

@@ -47,7 +47,7 @@ func steps(in analysis.Input, keys []pairs.Key) (p plan.Plan, page view.Page, er
 		}
 		page.Facts = append(page.Facts, view.Fact{Name: "sweep" + suffix, Value: analysis.Points(grid)}, view.Fact{Name: path + suffix, Value: analysis.Metres(s.DirectM())})
 		wanted, _ := analysis.Segments(job, s.Frequency, true)
-		page.Warnings = appendNew(page.Warnings, append(advice, nearField(job, antennasIn(keys, b), analysis.Grid(wanted), s.DirectM())...)...)
+		page.Warnings = analysis.AppendNew(page.Warnings, append(advice, nearField(job, antennasIn(keys, b), analysis.Grid(wanted), s.DirectM())...)...)
 	}
 	for i, key := range keys {
 		m := mounting(settings, keys[:i+1])
@@ -90,7 +90,7 @@ func settingsOf(job *config.Job) ([]setting, error) {
 func antennasIn(keys []pairs.Key, band int) (names []string) {
 	for _, key := range keys {
 		if key.Band == band {
-			names = appendNew(names, key.Tx, key.Rx)
+			names = analysis.AppendNew(names, key.Tx, key.Rx)
 		}
 	}
 	return names

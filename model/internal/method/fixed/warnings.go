@@ -18,19 +18,10 @@ const (
 	weakNoiseDB = 0.2
 )
 
-func appendNew(texts []string, more ...string) []string {
-	for _, text := range more {
-		if !slices.Contains(texts, text) {
-			texts = append(texts, text)
-		}
-	}
-	return texts
-}
-
 func warnings(in analysis.Input, all []*measured) []string {
 	job := in.Job
 	var found []string
-	add := func(texts ...string) { found = appendNew(found, texts...) }
+	add := func(texts ...string) { found = analysis.AppendNew(found, texts...) }
 	for _, m := range all {
 		add(m.advice...)
 		add(nearField(job, []string{m.Tx, m.Rx}, m.FrequencyHz, m.DistanceM)...)

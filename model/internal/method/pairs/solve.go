@@ -76,11 +76,7 @@ func solveBand(in analysis.Input, couplings []Coupling, notes *result.Result) (p
 		if known, err = reference(in, grid); err != nil {
 			return nil, nil, err
 		}
-		for _, warning := range known.Warnings {
-			if !slices.Contains(notes.Warnings, warning) {
-				notes.Warnings = append(notes.Warnings, warning)
-			}
-		}
+		notes.Warnings = analysis.AppendNew(notes.Warnings, known.Warnings...)
 	}
 	lossDB := -10 * math.Log10(in.Job.Geometry.PolarizationLossFactor)
 	products := curve.Map(couplings, func(c Coupling) []float64 {

@@ -30,11 +30,7 @@ func (st *study) warnings(in analysis.Input) []string {
 		all = append(all, "a table of gain_dbi is calibrated already, so [reference] is not used; remove it")
 	}
 	for _, s := range st.subjects {
-		for _, warning := range slices.Concat(s.warnings, s.coverage(), s.doubts(), referenceLength(in.Job, s.scan)) {
-			if !slices.Contains(all, warning) {
-				all = append(all, warning)
-			}
-		}
+		all = analysis.AppendNew(all, slices.Concat(s.warnings, s.coverage(), s.doubts(), referenceLength(in.Job, s.scan))...)
 	}
 	return all
 }

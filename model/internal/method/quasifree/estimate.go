@@ -10,6 +10,7 @@ import (
 	"antcal/compute/dipole"
 	"antcal/compute/gain"
 	"antcal/compute/heightscan"
+	"antcal/compute/uncertainty"
 	"antcal/config"
 	"antcal/model/internal/analysis"
 	"antcal/model/internal/method/mast"
@@ -34,9 +35,9 @@ func estimateOf(job *config.Job, antenna string, p profile, frequencyHz float64)
 	}
 	a, err := heightscan.AverageExtrema(p.heightM, p.factorDB, frequencyHz, options(job).Extrema)
 	if a.Ripple == nil || options(job).Plain {
-		return estimate{factorDB: a.PlainDB, leftDB: math.Abs(a.BiasDB) * math.Sqrt(3), Average: a}, err
+		return estimate{factorDB: a.PlainDB, leftDB: math.Abs(a.BiasDB) * uncertainty.Rectangular.Divisor(), Average: a}, err
 	}
-	return estimate{factorDB: a.PlainDB - a.BiasDB, leftDB: a.ModelDB * math.Sqrt(3), Average: a}, err
+	return estimate{factorDB: a.PlainDB - a.BiasDB, leftDB: a.ModelDB * uncertainty.Rectangular.Divisor(), Average: a}, err
 }
 
 // slenderness is the length over the radius of an antenna whose radius the job leaves out. The heights hardly depend on it.
@@ -96,7 +97,7 @@ func atOneHeight(job *config.Job, antenna string, p profile, frequencyHz float64
 	e := estimate{Crossing: best(job, served, frequencyHz)}
 	var offM float64
 	e.factorDB, offM, _ = heightscan.ReadAt(p.heightM, p.factorDB, e.HeightM, frequencyHz)
-	e.leftDB = math.Abs(e.SlopeDBPerM) * offM * math.Sqrt(3)
+	e.leftDB = math.Abs(e.SlopeDBPerM) * offM * uncertainty.Rectangular.Divisor()
 	// Where there is a whole scan, it shows the noise of a reading.
 	if a, _ := heightscan.AverageExtrema(p.heightM, p.factorDB, frequencyHz, 0); a.Ripple != nil {
 		e.Ripple, e.NoiseDB = a.Ripple, a.Ripple.NoiseDB

@@ -166,11 +166,7 @@ func coupleAll(in analysis.Input) (all []coupled, warnings []string, err error) 
 			return nil, nil, err
 		}
 		all = append(all, c)
-		for _, warning := range append(siteWarnings(in.Job, s.gridHz), c.warnings...) {
-			if !slices.Contains(warnings, warning) {
-				warnings = append(warnings, warning)
-			}
-		}
+		warnings = analysis.AppendNew(warnings, append(siteWarnings(in.Job, s.gridHz), c.warnings...)...)
 	}
 	return all, warnings, err
 }

@@ -52,10 +52,10 @@ func Where(gridHz []float64, holds func(i int) bool) string {
 			count++
 		}
 	}
-	switch {
-	case count == 0:
+	switch count {
+	case 0:
 		return ""
-	case count == last-first+1:
+	case last - first + 1:
 		return "at " + Span(gridHz[first], gridHz[last])
 	}
 	return fmt.Sprintf("at %d points within %s", count, Span(gridHz[first], gridHz[last]))

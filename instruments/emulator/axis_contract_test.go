@@ -231,6 +231,7 @@ func suffer(m *mover, fault faulty.Fault, skip int) {
 }
 
 func TestAxesOfOneControllerShareItsPortOverEveryTransport(t *testing.T) {
+	t.Parallel()
 	for _, p := range emulator.Positioners() {
 		t.Run(p.Name, func(t *testing.T) {
 			t.Parallel()

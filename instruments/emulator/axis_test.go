@@ -256,6 +256,7 @@ func TestOurDriverTurnsAndStopsHamlibsDummyRotator(t *testing.T) {
 }
 
 func TestHamlibsBackEndsDriveOurGS232Emulators(t *testing.T) {
+	t.Parallel()
 	for _, p := range emulator.Positioners() {
 		model, ok := map[string]string{"gs232a": "601", "gs232b": "603"}[p.Name]
 		if !ok {

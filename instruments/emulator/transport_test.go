@@ -39,6 +39,7 @@ func entry(t *testing.T, name string) emulator.Entry {
 }
 
 func TestAutoIdentifiesEveryEmulatorOnItsOwnTransport(t *testing.T) {
+	t.Parallel()
 	for _, entry := range emulator.Catalogue() {
 		t.Run(entry.Name, func(t *testing.T) {
 			t.Parallel()
@@ -61,6 +62,7 @@ func TestAutoIdentifiesEveryEmulatorOnItsOwnTransport(t *testing.T) {
 }
 
 func eachTransport(t *testing.T, o emulator.Options, test func(*rig, emulator.Transport)) {
+	t.Parallel()
 	for _, transport := range []emulator.Transport{
 		emulator.Socket, emulator.Serial, emulator.VXI11, emulator.HiSLIP, emulator.PrologixUSB, emulator.PrologixEthernet,
 	} {
@@ -118,6 +120,7 @@ func TestHaltInterruptsALongSweepOnLinksWithADeviceClear(t *testing.T) {
 }
 
 func TestInstrumentsShareOnePrologixAdapter(t *testing.T) {
+	t.Parallel()
 	rigs := map[string]*rig{"GPIB::16": newRig(t, entry(t, "hp8753e"), emulator.Options{}), "GPIB0::20::INSTR": newRig(t, entry(t, "zvr"), emulator.Options{})}
 	bus := emulator.NewPrologix(map[int]emulator.Server{16: rigs["GPIB::16"].injector, 20: rigs["GPIB0::20::INSTR"].injector})
 	adapter := listen(t, bus, emulator.Serial).Address

@@ -38,7 +38,7 @@ func (c Certificate) With(name string, changes []string) (Certificate, error) {
 	var overrides []Override
 	for _, change := range changes {
 		key, text, found := strings.Cut(change, "=")
-		if key = strings.TrimPrefix(strings.TrimSpace(key), "certificate."); !found || !bareKey.MatchString(key) {
+		if key = strings.TrimPrefix(strings.TrimSpace(key), "certificate."); !found || !bareKey().MatchString(key) {
 			return c, &Error{File: name, Problem: quoted(change) + ` is not a key and its text; write it like number=2026-041`}
 		}
 		overrides = append(overrides, Override{key, typedValue(typeAt("certificate."+key), text).toml()})

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -202,7 +201,7 @@ func (b *builder) value(from *unstable.Node, line int) *node {
 	return n
 }
 
-var unquotedValue = regexp.MustCompile(`^\s*([\w.-]+)\s*=\s*([^\s"'\[{#][^#"]{0,60}?)\s*(?:#.*)?$`)
+var unquotedValue = lazyPattern(`^\s*([\w.-]+)\s*=\s*([^\s"'\[{#][^#"]{0,60}?)\s*(?:#.*)?$`)
 
 // syntaxError adds the way out from the slips that people make most.
 func syntaxError(file string, text []byte, err error) error {
@@ -215,7 +214,7 @@ func syntaxError(file string, text []byte, err error) error {
 			line = string(lines[fault.Line-1])
 		}
 	}
-	unquoted := unquotedValue.FindStringSubmatch(line)
+	unquoted := unquotedValue().FindStringSubmatch(line)
 	switch {
 	case strings.Contains(fault.Problem, "already"):
 		fault.Problem += "; keep one of the two"

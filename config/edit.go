@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding"
 	"reflect"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -219,9 +218,9 @@ func readsText(t reflect.Type) bool {
 }
 
 var (
-	bareValue = regexp.MustCompile(`^(true|false|-?(0|[1-9]\d{0,14})(\.\d+)?)$`)
+	bareValue = lazyPattern(`^(true|false|-?(0|[1-9]\d{0,14})(\.\d+)?)$`)
 	// betweenItems leaves the decimal comma of "1,5 m" alone.
-	betweenItems = regexp.MustCompile(`;|,\s|,$`)
+	betweenItems = lazyPattern(`;|,\s|,$`)
 )
 
 func typedValue(t reflect.Type, typed string) *node {
@@ -232,13 +231,13 @@ func typedValue(t reflect.Type, typed string) *node {
 			typed = strings.ReplaceAll(typed, ",", ";")
 		}
 		list := &node{kind: unstable.Array}
-		for _, item := range betweenItems.Split(typed, -1) {
+		for _, item := range betweenItems().Split(typed, -1) {
 			if item = strings.TrimSpace(item); item != "" {
 				list.items = append(list.items, typedValue(t.Elem(), item))
 			}
 		}
 		return list
-	case bareValue.MatchString(typed):
+	case bareValue().MatchString(typed):
 		return &node{kind: unstable.Float, text: typed}
 	}
 	return &node{kind: unstable.String, text: typed}

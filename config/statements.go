@@ -2,7 +2,6 @@ package config
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -56,14 +55,14 @@ func statements(text []byte) (all []statement) {
 }
 
 // token matches a string, a comment or any one character.
-var token = regexp.MustCompile(`^(?s:"""(?:\\.|[^\\])*?"{3,5}|'''.*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'|#[^\n]*|.)`)
+var token = lazyPattern(`^(?s:"""(?:\\.|[^\\])*?"{3,5}|'''.*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'|#[^\n]*|.)`)
 
 // scan finds the value and the end of a statement whose key ends at the given offset.
 func (s *statement) scan(text []byte, at int) {
 	for depth := 0; at < len(text); {
 		length := 1
 		if c := text[at]; c == '"' || c == '\'' || c == '#' {
-			length = len(token.Find(text[at:]))
+			length = len(token().Find(text[at:]))
 		}
 		switch c := text[at]; {
 		case c == '\n' && depth <= 0:
@@ -134,7 +133,7 @@ func quoted(text string) string {
 	return `"` + out.String() + `"`
 }
 
-var bareKey = regexp.MustCompile(`^[\w-]+$`)
+var bareKey = lazyPattern(`^[\w-]+$`)
 
 // toml writes a value on one line.
 func (n *node) toml() string {
@@ -150,7 +149,7 @@ func (n *node) toml() string {
 	case unstable.Table:
 		for _, key := range n.keys {
 			value := n.fields[key].toml()
-			if !bareKey.MatchString(key) {
+			if !bareKey().MatchString(key) {
 				key = quoted(key)
 			}
 			items = append(items, key+" = "+value)

@@ -7,7 +7,9 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"regexp"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -88,4 +90,9 @@ func refuseMixed(file string, data []byte) error {
 		File: file, Line: 1 + strings.Count(lineEnds.Replace(string(data[:stray])), "\n"),
 		Problem: fmt.Sprintf("the byte 0x%02X is not UTF-8, though other letters of the file are; type that character again, and save the file as UTF-8", data[stray]),
 	}
+}
+
+// lazyPattern compiles on first use, so that a pattern which few commands need does not delay every start.
+func lazyPattern(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
 }

@@ -57,9 +57,8 @@ func BenchmarkFirstFrame(b *testing.B) {
 			var wall, cpu timings
 			for b.Loop() {
 				cmd := programIn(b, b.TempDir(), slices.DeleteFunc([]string{scene.name}, func(arg string) bool { return arg == "home" })...)
-				began := time.Now()
 				term := startTerminal(b, cmd, 80, 24)
-				wall.await(term, began, func(screen string) bool { return strings.Contains(screen, scene.text) })
+				wall.await(term, term.started, func(screen string) bool { return strings.Contains(screen, scene.text) })
 				if scene.name == "home" {
 					term.press("q")
 				}

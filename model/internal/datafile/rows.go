@@ -40,6 +40,9 @@ type block struct {
 func (p *rowParser) parse(b *block) {
 	*b = block{text: b.text, rows: b.rows[:0], rowLines: b.rowLines[:0], cells: b.cells}
 	width := len(p.columns)
+	// Each cell takes a byte at least, which bounds the room that empty lines can claim.
+	expected := min(bytes.Count(b.text, []byte("\n"))+1, len(b.text)/width+1)
+	b.rows, b.rowLines = slices.Grow(b.rows, expected*width), slices.Grow(b.rowLines, expected)
 	for at := 0; at < len(b.text) && b.problem == ""; {
 		b.lineCount++
 		line, filled := b.lineCount, len(b.rows)

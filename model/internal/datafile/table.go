@@ -26,6 +26,7 @@ type table struct {
 	// grid is the frequencies that groups share for as long as theirs are the same.
 	grid               []float64
 	rows, expectedRows int
+	slab               slab
 	prose              string
 	proseLine          int
 }
@@ -140,6 +141,15 @@ func (t *table) room(g *group) int {
 	return 1
 }
 
+// grown makes room for more of a group's values. Only a whole place comes from the slab, which frees nothing that is outgrown.
+func (t *table) grown(g *group, values []complex128) []complex128 {
+	room := t.room(g)
+	if g.count == 0 && room > 4 {
+		return t.slab.take(room, (t.expectedRows-t.rows)*len(t.pairs))
+	}
+	return slices.Grow(values, room)
+}
+
 // add takes a row that has been through combine.
 func (t *table) add(row []float64, line int) error {
 	g := t.groupOf(row)
@@ -158,7 +168,7 @@ func (t *table) add(row []float64, line int) error {
 			value = complex(row[p.first], row[p.second])
 		}
 		if g.count == cap(g.parameters[k]) {
-			g.parameters[k] = slices.Grow(g.parameters[k], t.room(g))
+			g.parameters[k] = t.grown(g, g.parameters[k])
 		}
 		g.parameters[k] = append(g.parameters[k], value)
 	}

@@ -92,11 +92,10 @@ func programIn(t testing.TB, dir string, args ...string) *exec.Cmd {
 
 // terminal is a user at a pseudo-terminal, which answers no queries.
 type terminal struct {
-	t       testing.TB
-	cmd     *exec.Cmd
-	pty     *os.File
-	exited  chan struct{}
-	started time.Time
+	t      testing.TB
+	cmd    *exec.Cmd
+	pty    *os.File
+	exited chan struct{}
 
 	mu         sync.Mutex
 	emulator   *vt.Emulator
@@ -116,13 +115,11 @@ func startTerminal(t testing.TB, cmd *exec.Cmd, width, height int) *terminal {
 	if runtime.GOOS == "windows" {
 		t.Skip("no pseudo-terminals")
 	}
-	emulator := vt.NewEmulator(width, height) // takes some milliseconds, which are not the program's
-	started := time.Now()
 	master, err := pty.StartWithSize(cmd, &pty.Winsize{Cols: uint16(width), Rows: uint16(height)})
 	if err != nil {
 		t.Fatal(err)
 	}
-	term := &terminal{t: t, cmd: cmd, pty: interruptible(t, master), exited: make(chan struct{}), emulator: emulator, started: started}
+	term := &terminal{t: t, cmd: cmd, pty: interruptible(t, master), exited: make(chan struct{}), emulator: vt.NewEmulator(width, height)}
 	go func() { _, _ = io.Copy(io.Discard, term.emulator) }()
 	go func() {
 		_, _ = io.Copy(term, term.pty)

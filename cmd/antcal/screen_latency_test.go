@@ -1,13 +1,17 @@
 package main
 
 import (
+	"bytes"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/creack/pty"
 
 	"antcal/config"
 )
@@ -49,26 +53,39 @@ func (ms timings) report(b *testing.B, name string) {
 	b.ReportMetric(0, "ns/op")
 }
 
-// BenchmarkFirstFrame times the start of the process until its text is on a
-// terminal that answers no queries, and gives the processor time of the whole process.
+// BenchmarkFirstFrame times the start of the process until its text is on a terminal that answers no queries.
+// It reads the bare bytes, as a terminal emulator in this process would compete for the cores.
 func BenchmarkFirstFrame(b *testing.B) {
-	for _, scene := range []struct{ name, text string }{{"home", "▸ three-antenna"}, {"--version", "antcal"}} {
+	for _, scene := range []struct {
+		name, text string
+		args       []string
+	}{{"home", "field-check", nil}, {"--version", "antcal", []string{"--version"}}} {
 		b.Run(scene.name, func(b *testing.B) {
-			var wall, cpu timings
+			var wall timings
 			for b.Loop() {
-				cmd := programIn(b, b.TempDir(), slices.DeleteFunc([]string{scene.name}, func(arg string) bool { return arg == "home" })...)
-				term := startTerminal(b, cmd, 80, 24)
-				wall.await(term, term.started, func(screen string) bool { return strings.Contains(screen, scene.text) })
-				if scene.name == "home" {
-					term.press("q")
-				}
-				term.wait()
-				cpu = append(cpu, (cmd.ProcessState.UserTime()+cmd.ProcessState.SystemTime()).Seconds()*1000)
+				wall = append(wall, timeUntil(b, programIn(b, b.TempDir(), scene.args...), scene.text).Seconds()*1000)
 			}
 			wall.report(b, "wall")
-			cpu.report(b, "cpu")
 		})
 	}
+}
+
+func timeUntil(b *testing.B, cmd *exec.Cmd, text string) time.Duration {
+	began := time.Now()
+	master, err := pty.StartWithSize(cmd, &pty.Winsize{Cols: 80, Rows: 24})
+	if err != nil {
+		b.Fatal(err)
+	}
+	defer func() { _, _, _ = cmd.Process.Kill(), cmd.Wait(), master.Close() }()
+	var received []byte
+	for chunk := make([]byte, 1<<14); !bytes.Contains(received, []byte(text)); {
+		n, err := master.Read(chunk)
+		if err != nil {
+			b.Fatalf("%v after %q", err, received)
+		}
+		received = append(received, chunk[:n]...)
+	}
+	return time.Since(began)
 }
 
 // largestJob writes a template as job.toml, with these lines in place of those of the same key.

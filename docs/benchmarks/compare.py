@@ -70,18 +70,21 @@ def write_dipoles(folder, scale):
     )
 
 
-def measure(command, runs):
-    """Returns the median wall time in seconds, after one run to warm the cache, and the peak memory in MB."""
-    times, peak = [], 0
-    for _ in range(runs + 1):
-        began = time.perf_counter()
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        times.append(time.perf_counter() - began)
-        if status:
-            sys.exit(f"failed: {' '.join(map(str, command))}")
-        peak = max(peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6)
-    return statistics.median(times[1:]), peak
+def run_once(command):
+    """Returns the wall time in seconds and the peak memory in MB."""
+    began = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - began
+    if status:
+        sys.exit(f"failed: {' '.join(map(str, command))}")
+    return seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+
+
+def measure(commands, runs):
+    """Returns each command's median time and peak memory. They take turns, so that a busy spell slows all alike."""
+    rounds = [[run_once(command) for command in commands] for _ in range(runs + 1)][1:]  # the first warms the cache
+    return [(statistics.median(s for s, _ in own), max(m for _, m in own)) for own in zip(*rounds)]
 
 
 def main():
@@ -109,10 +112,10 @@ def main():
             (f"dipoles, {1000 * args.scale} points", folder / "site.toml", ["nec2c", "-i", folder / "site.nec", "-o", folder / "site.out"]),
         ]
         for title, job, other in works:
-            seconds, memory = measure([args.program.resolve(), "analyze", job, "--format", "csv"], args.runs)
+            ours = [args.program.resolve(), "analyze", job, "--format", "csv"]
+            (seconds, memory), *others = measure([ours, other] if args.scale == 1 else [ours], args.runs)
             line = f"{title:24} antcal {seconds:6.3f} s {memory:5.0f} MB"
-            if args.scale == 1:
-                peer_seconds, peer_memory = measure(other, args.runs)
+            for peer_seconds, peer_memory in others:
                 line += f"   peer {peer_seconds:6.3f} s {peer_memory:5.0f} MB   {peer_seconds / seconds:5.1f} times"
             print(line, flush=True)
 

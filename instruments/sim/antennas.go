@@ -123,8 +123,6 @@ func (at stance) directPathM() float64 {
 	return math.Hypot(cmp.Or(at.DistanceM, 3), at.TxHeightM-at.RxHeightM)
 }
 
-func init() { sites[""] = freeSpace }
-
 func freeSpace(setup Setup) site {
 	antennas := newElements(setup)
 	return site{gainDBi: antennas.gainDBi, twoPort: func(at stance, frequencyHz float64) twoPort {

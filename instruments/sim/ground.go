@@ -30,13 +30,10 @@ const (
 // openOhms is the input impedance behind an open-circuit dipole.
 const openOhms = 1e9
 
-func init() {
-	sites[OpenSite] = newOpenSite
-	sites[MastSite] = func(setup Setup) site {
-		s := newOpenSite(setup)
-		s.axes = map[string]float64{"height": 1}
-		return s
-	}
+func newMastSite(setup Setup) site {
+	s := newOpenSite(setup)
+	s.axes = map[string]float64{"height": 1}
+	return s
 }
 
 type openSite struct {

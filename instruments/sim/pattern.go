@@ -33,8 +33,6 @@ const (
 	deviceSensitivityDBm = -106
 )
 
-func init() { sites[PatternSite] = patternSite }
-
 func patternSite(setup Setup) site {
 	c := &chamber{Positioner: setup.Positioner, antennas: newElements(setup), feeds: map[feedKey]feedPoint{}}
 	s := site{

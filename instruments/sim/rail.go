@@ -15,8 +15,6 @@ const (
 	backLobe = 0.1
 )
 
-func init() { sites["rail"] = rail }
-
 // rail has the receiving antenna on a carriage. Each antenna radiates a Gaussian beam,
 // which is the field of a point source at a complex position behind the aperture.
 func rail(setup Setup) site {

@@ -6,8 +6,6 @@ import (
 	"math/cmplx"
 )
 
-func init() { sites["room"] = room }
-
 // surface is a plane along the line of sight, which reflects as an image of the transmitter would radiate.
 type surface struct {
 	// imageM is how far the image lies from the receiver, across the line of sight.

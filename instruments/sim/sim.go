@@ -68,8 +68,15 @@ type site struct {
 	file func(name string) ([]byte, bool)
 }
 
-// sites holds a builder for each Setup.Site. A site's file adds its own.
-var sites = map[string]func(Setup) site{}
+// sites holds a builder for each Setup.Site.
+var sites = map[string]func(Setup) site{
+	"":          freeSpace,
+	"room":      room,
+	"rail":      rail,
+	OpenSite:    newOpenSite,
+	MastSite:    newMastSite,
+	PatternSite: patternSite,
+}
 
 // Range is a simulated range. It is safe for concurrent use.
 type Range struct {

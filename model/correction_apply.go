@@ -86,7 +86,7 @@ func hostCorrectionOf(attachments []runfile.Document, bench runfile.Document) (h
 		return hostCorrection{}, err
 	}
 	h := hostCorrection{corrector: &correction.Corrector{Correction: c}}
-	h.loadMismatch = method.LoadMismatch{FrequencyHz: c.FrequencyHz, StandardDB: c.LoadMismatchDB()}
+	h.loadMismatch = method.LoadMismatch{FrequencyHz: c.FrequencyHz, StandardDB: c.LoadMismatchStandardDB()}
 	if parsed, err := config.ParseBench(bench.Name, bench.Content); err == nil {
 		h.benchChoice = parsed.CorrectionChoice
 	}

@@ -259,9 +259,9 @@ func (c *Correction) Warnings(p plan.Plan, now time.Time, maxAge time.Duration) 
 	return append(warnings, c.mismatchLeft()...)
 }
 
-// LoadMismatchDB is the standard uncertainty that the kind leaves in S21, at its frequencies.
+// LoadMismatchStandardDB is the standard uncertainty that the kind leaves in S21, at its frequencies.
 // It is nil for twelve terms, which leave none, and for a through response, which cannot tell.
-func (c *Correction) LoadMismatchDB() []float64 {
+func (c *Correction) LoadMismatchStandardDB() []float64 {
 	if c.Kind != Enhanced {
 		return nil
 	}

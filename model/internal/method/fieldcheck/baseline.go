@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"golang.org/x/text/unicode/norm"
@@ -21,6 +22,9 @@ import (
 // recordHint says how a baseline is made.
 const recordHint = "press B on the result, or use antcal baseline RUN"
 
+// unsafeInName is compiled on first use, as its letter classes would delay every start.
+var unsafeInName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`[^\pL\pN_-]+`) })
+
 // BaselineName returns the job's baseline file, or "" if it is judged without one.
 func BaselineName(job *config.Job) string {
 	switch c := job.Check; {
@@ -31,7 +35,7 @@ func BaselineName(job *config.Job) string {
 	}
 	checked, _ := job.Checked()
 	full := norm.NFC.String(strings.TrimSuffix(checked.Name+"-"+checked.Serial, "-")) // systems differ in how they spell an accent
-	letters := []rune(regexp.MustCompile(`[^\pL\pN_-]+`).ReplaceAllString(full, "_"))
+	letters := []rune(unsafeInName().ReplaceAllString(full, "_"))
 	stem := string(letters[:min(len(letters), 48)])
 	if stem != full { // two antennas must not come to share a file
 		stem += fmt.Sprintf("-%08x", crc32.ChecksumIEEE([]byte(full)))

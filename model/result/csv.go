@@ -5,6 +5,7 @@ import (
 	"io"
 	"strconv"
 
+	"antcal/model/internal/finite"
 	"antcal/model/view"
 )
 
@@ -33,7 +34,7 @@ func (r *Result) writeCSV(w io.Writer) error {
 			row = append(row[:0], name, hertzText(f))
 			for _, q := range quantities {
 				cell := ""
-				if values := c.Values(q); values != nil && finite(values[i]) {
+				if values := c.Values(q); values != nil && finite.Real(values[i]) {
 					cell = strconv.FormatFloat(q.Round(values[i], 4), 'f', 4, 64)
 				}
 				row = append(row, cell)

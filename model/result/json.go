@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"antcal/compute/curve"
+	"antcal/model/internal/finite"
 	"antcal/model/view"
 )
 
@@ -25,7 +26,7 @@ func (n numbers) MarshalJSON() ([]byte, error) {
 			text = append(text, ',')
 		}
 		switch {
-		case !finite(value):
+		case !finite.Real(value):
 			text = append(text, "null"...)
 		case value > 1e9:
 			text = append(text, hertzText(value)...)

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"antcal/model/internal/finite"
 	"antcal/model/view"
 )
 
@@ -38,7 +39,7 @@ func (c *Curve) table() view.Table {
 		row := []string{strconv.FormatFloat(f/1e6, 'f', decimals, 64)}
 		for _, column := range c.Columns {
 			cell := "-"
-			if value := column.Values[i]; finite(value) {
+			if value := column.Values[i]; finite.Real(value) {
 				cell = strconv.FormatFloat(column.Round(value, 2), 'f', 2, 64)
 			}
 			row = append(row, cell)

@@ -50,8 +50,6 @@ func (r *Result) quantities() []Quantity {
 	return all
 }
 
-func finite(value float64) bool { return !math.IsNaN(value) && !math.IsInf(value, 0) }
-
 // rounded keeps the given decimals, and drops the sign of a zero.
 func rounded(value float64, decimals int) float64 {
 	scale := math.Pow10(decimals)

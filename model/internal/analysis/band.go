@@ -7,6 +7,7 @@ import (
 	"antcal/compute/curve"
 	"antcal/config"
 	"antcal/instruments"
+	"antcal/model/internal/finite"
 	"antcal/model/internal/sweep"
 )
 
@@ -136,7 +137,7 @@ func RequireTransmission(s *sweep.Sweep) error {
 		return DataErrorf("%s holds no S21; give a two-port file, or a table with s21 columns", s.Source)
 	}
 	for i, value := range s.S21 {
-		if value == 0 || cmplx.IsNaN(value) || cmplx.IsInf(value) {
+		if value == 0 || !finite.Complex(value) {
 			return DataErrorf("%s: S21 is %g at %s, so no gain follows from it; measure again, or leave that frequency out with [frequency]",
 				s.Source, cmplx.Abs(value), Hz(s.FrequencyHz[i]))
 		}

@@ -1,12 +1,12 @@
 package correction
 
 import (
-	"math/cmplx"
 	"slices"
 
 	"antcal/compute/solt"
 	"antcal/config"
 	"antcal/instruments"
+	"antcal/model/internal/finite"
 )
 
 // Corrector applies a correction, and keeps its terms for each grid that it meets. One goroutine uses it at a time.
@@ -76,7 +76,7 @@ func (c *Corrector) apply(raw instruments.Trace, kind Kind) (instruments.Trace, 
 			s := solt.Full(forward, terms.reverse[i], twoPortAt(raw, i))
 			t.S11[i], t.S21[i], t.S12[i], t.S22[i] = s.S11, s.S21, s.S12, s.S22
 		}
-		if cmplx.IsNaN(t.S21[i]) || cmplx.IsInf(t.S21[i]) {
+		if !finite.Complex(t.S21[i]) {
 			return raw, refusef("the correction %q gives no value at %v; %s", c.Name, config.Hertz(raw.FrequencyHz[i]), c.again())
 		}
 	}

@@ -7,13 +7,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"antcal/instruments"
+	"antcal/model/internal/finite"
 	"antcal/model/internal/plan"
 	"antcal/model/internal/rig"
 	"antcal/model/internal/runfile"
@@ -151,7 +151,7 @@ func Check(s live.Status, c live.Command) error {
 		return fmt.Errorf("there is no mounting %d; the run has 1 to %d", c.Mounting+1, len(s.Mountings))
 	case (c.Verb == live.Jog || c.Verb == live.Home) && !slices.ContainsFunc(s.Instruments, movable):
 		return fmt.Errorf("%.40q is not a motorised axis of this run", c.Axis)
-	case math.IsNaN(c.Offset) || math.IsInf(c.Offset, 0):
+	case !finite.Real(c.Offset):
 		return errors.New("the jog's offset is not a number")
 	}
 	return nil

@@ -12,6 +12,7 @@ import (
 	"antcal/compute/curve"
 	"antcal/config"
 	"antcal/model/internal/export/paper"
+	"antcal/model/internal/finite"
 	"antcal/model/internal/runfile"
 	"antcal/model/result"
 	"antcal/model/view"
@@ -149,7 +150,7 @@ func (t *task) warningBlock() paper.Block {
 	b := paper.Block{Heading: "Warnings", Bullets: slices.Concat(t.shown.Caveats(), t.shown.Warnings)}
 	var undeclared []string
 	for _, c := range t.shown.Curves {
-		if t.shown.Method != config.FieldCheck && !slices.ContainsFunc(c.Values(result.Uncertainty), finite) {
+		if t.shown.Method != config.FieldCheck && !slices.ContainsFunc(c.Values(result.Uncertainty), finite.Real) {
 			b.Bullets = append(b.Bullets, "No uncertainty has been evaluated for "+c.Antenna+".")
 		}
 		if c.Budget != nil {

@@ -12,6 +12,7 @@ import (
 	"antcal/model/internal/analysis"
 	"antcal/model/internal/export/paper"
 	"antcal/model/internal/export/plot"
+	"antcal/model/internal/finite"
 	"antcal/model/result"
 	"antcal/model/view"
 )
@@ -53,7 +54,7 @@ func mainFigures(c result.Curve) (figures []plot.Figure) {
 }
 
 func uncertaintyStatement(c result.Curve) string {
-	if !slices.ContainsFunc(c.Values(result.Uncertainty), finite) {
+	if !slices.ContainsFunc(c.Values(result.Uncertainty), finite.Real) {
 		return "No uncertainty has been evaluated for these figures."
 	}
 	var served []string
@@ -95,8 +96,8 @@ func tableColumns(c result.Curve) (tables [][]result.Column) {
 		u := c.UncertaintyOf(column.Quantity)
 		at := slices.IndexFunc(groups, func(g []result.Column) bool { return g[len(g)-1].Key == u.Key })
 		switch {
-		case isAside(column) && !isAside(c.Columns[0]) || column.IsUncertainty() || !slices.ContainsFunc(column.Values, finite):
-		case !slices.ContainsFunc(u.Values, finite):
+		case isAside(column) && !isAside(c.Columns[0]) || column.IsUncertainty() || !slices.ContainsFunc(column.Values, finite.Real):
+		case !slices.ContainsFunc(u.Values, finite.Real):
 			plain = append(plain, []result.Column{column})
 		case at < 0:
 			groups = append(groups, []result.Column{column, u})
@@ -118,7 +119,7 @@ func tableColumns(c result.Curve) (tables [][]result.Column) {
 }
 
 func figure(q result.Quantity, value float64, decimals int) string {
-	if !finite(value) {
+	if !finite.Real(value) {
 		return "–"
 	}
 	return strings.Replace(strconv.FormatFloat(q.Round(value, decimals), 'f', decimals, 64), "-", "−", 1)

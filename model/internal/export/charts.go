@@ -11,6 +11,7 @@ import (
 	"antcal/model/internal/analysis"
 	"antcal/model/internal/export/plot"
 	"antcal/model/internal/export/typeface"
+	"antcal/model/internal/finite"
 	"antcal/model/result"
 	"antcal/model/view"
 )
@@ -24,7 +25,7 @@ func columnFigure(curves []result.Curve, q result.Quantity) plot.Figure {
 			continue
 		}
 		f.Series, f.Spread = append(f.Series, view.Series{Name: c.Antenna, X: c.FrequencyHz, Y: values}), append(f.Spread, u)
-		if slices.ContainsFunc(u, finite) {
+		if slices.ContainsFunc(u, finite.Real) {
 			f.Caption = "shaded: expanded uncertainty, about 95 %"
 		}
 	}

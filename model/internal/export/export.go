@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"time"
@@ -199,8 +198,6 @@ func writeResult(format string) func(*task) ([]File, error) {
 }
 
 func refuse(format string, args ...any) error { return analysis.DataErrorf(format, args...) }
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
 // FileName makes one harmless part of a file's name from any text.
 func FileName(text string) string {

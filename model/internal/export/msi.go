@@ -10,6 +10,7 @@ import (
 	"antcal/compute/sphere"
 	"antcal/config"
 	"antcal/model/internal/analysis"
+	"antcal/model/internal/finite"
 	"antcal/model/result"
 	"antcal/model/view"
 )
@@ -29,7 +30,7 @@ func radiationOf(page view.Page) (r radiation) {
 	var directions []sphere.Direction
 	var levelsDB []float64
 	add := func(d sphere.Direction, levelDB float64) {
-		if finite(levelDB) {
+		if finite.Real(levelDB) {
 			directions, levelsDB = append(directions, d), append(levelsDB, levelDB)
 		}
 	}
@@ -155,10 +156,10 @@ func writeMSI(t *task) ([]File, error) {
 		return values[i]
 	}
 	peak := r.grid.Points[slices.Index(r.power, slices.Max(r.power))]
-	if finite(at("peak_theta_deg")) {
+	if finite.Real(at("peak_theta_deg")) {
 		peak.ThetaDeg = at("peak_theta_deg")
 	}
-	if finite(at("peak_phi_deg")) {
+	if finite.Real(at("peak_phi_deg")) {
 		peak.PhiDeg = at("peak_phi_deg")
 	}
 	p, gapDeg, err := r.planes(peak)
@@ -177,7 +178,7 @@ func writeMSI(t *task) ([]File, error) {
 	}
 	header = append(header, "FREQUENCY "+megahertz([]float64{page.Selection.FrequencyHz})[0])
 	// A level in dB or dBm is no gain. Beside a power, the result may know the gain from the input power.
-	if gainDBi := at(result.Gain.Key); finite(gainDBi) && r.unit != "dB" {
+	if gainDBi := at(result.Gain.Key); finite.Real(gainDBi) && r.unit != "dB" {
 		header = append(header, fmt.Sprintf("GAIN %.2f dBi", result.Gain.Round(gainDBi, 2)))
 	} else {
 		t.note("the pattern is in %s and gives no gain, so the file has no GAIN line; enter the gain in the program that reads it", r.unit)

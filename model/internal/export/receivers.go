@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"antcal/model/internal/finite"
 	"antcal/model/result"
 )
 
@@ -16,7 +17,7 @@ const manyPoints = 1000
 
 // factorRows returns the one antenna that has a factor, and a line of whole hertz and dB for each frequency.
 func (t *task) factorRows(separator string) (antenna string, rows []string, err error) {
-	curves := slices.DeleteFunc(slices.Clone(t.shown.Curves), func(c result.Curve) bool { return !slices.ContainsFunc(c.Values(result.AntennaFactor), finite) })
+	curves := slices.DeleteFunc(slices.Clone(t.shown.Curves), func(c result.Curve) bool { return !slices.ContainsFunc(c.Values(result.AntennaFactor), finite.Real) })
 	switch {
 	case len(curves) == 0:
 		return "", nil, refuse("this %s result has no antenna factor, which is what a receiver's table holds; export it as csv", t.shown.Method)
@@ -26,7 +27,7 @@ func (t *task) factorRows(separator string) (antenna string, rows []string, err 
 	c, lastHz, gaps := curves[0], "", 0
 	for i, factorDB := range c.Values(result.AntennaFactor) {
 		switch hz := fmt.Sprintf("%.0f", c.FrequencyHz[i]); {
-		case !finite(factorDB):
+		case !finite.Real(factorDB):
 			gaps++
 		case hz != lastHz:
 			rows, lastHz = append(rows, fmt.Sprintf("%s%s%.4f", hz, separator, result.AntennaFactor.Round(factorDB, 4))), hz

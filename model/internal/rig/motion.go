@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"antcal/instruments"
+	"antcal/model/internal/finite"
 	"antcal/model/internal/plan"
 )
 
@@ -62,7 +63,7 @@ func (r *Rig) axisFault(d *Device, err error) error {
 
 func (r *Rig) readAxis(ctx context.Context, d *Device) (instruments.AxisState, error) {
 	state, err := d.instrument.(instruments.Axis).State(ctx)
-	if err == nil && (math.IsNaN(state.Position) || math.IsInf(state.Position, 0)) {
+	if err == nil && !finite.Real(state.Position) {
 		err = errors.New("its position is not a number")
 	}
 	if err == nil {

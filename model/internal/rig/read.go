@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"antcal/instruments"
+	"antcal/model/internal/finite"
 	"antcal/model/internal/plan"
 	"antcal/model/internal/sweep"
 	"antcal/model/live"
@@ -99,7 +100,7 @@ func checkTrace(t instruments.Trace, s instruments.Stimulus) error {
 		if *values != nil && len(*values) != s.Points {
 			return fmt.Errorf("returned %d points of the %d asked for", len(*values), s.Points)
 		}
-		if slices.ContainsFunc(*values, func(v complex128) bool { return cmplx.IsNaN(v) || cmplx.IsInf(v) }) {
+		if slices.ContainsFunc(*values, func(v complex128) bool { return !finite.Complex(v) }) {
 			return errors.New("returned a value that is not a number")
 		}
 	}

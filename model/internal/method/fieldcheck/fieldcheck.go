@@ -13,6 +13,7 @@ import (
 	"antcal/compute/gain"
 	"antcal/config"
 	"antcal/model/internal/analysis"
+	"antcal/model/internal/finite"
 	"antcal/model/internal/plan"
 	"antcal/model/internal/sweep"
 	"antcal/model/result"
@@ -118,7 +119,7 @@ func measured(in analysis.Input) (reading, error) {
 
 func readingOf(s sweep.Sweep) (reading, error) {
 	for _, values := range [][]complex128{s.S11, s.S21} {
-		if at := slices.IndexFunc(values, func(v complex128) bool { return cmplx.IsNaN(v) || cmplx.IsInf(v) }); at >= 0 {
+		if at := slices.IndexFunc(values, func(v complex128) bool { return !finite.Complex(v) }); at >= 0 {
 			return reading{}, analysis.DataErrorf("%s has no value at %s; measure again", s.Source, analysis.Hz(s.FrequencyHz[at]))
 		}
 	}

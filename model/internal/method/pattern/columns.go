@@ -10,6 +10,7 @@ import (
 	"antcal/compute/gain"
 	"antcal/compute/uncertainty"
 	"antcal/model/internal/analysis"
+	"antcal/model/internal/finite"
 	"antcal/model/result"
 )
 
@@ -171,19 +172,17 @@ func (s *subject) shape() []reading {
 	return list
 }
 
-func isNumber(value float64) bool { return !math.IsNaN(value) && !math.IsInf(value, 0) }
-
 // curve returns the subject's result. It needs solve to have run.
 func (s *subject) curve() (result.Curve, error) {
 	c := result.Curve{Antenna: s.name, FrequencyHz: s.gridHz}
 	for _, r := range s.readings() {
 		values := make([]float64, len(s.gridHz))
 		for i := range values {
-			if values[i] = r.value(&s.all[i], i); !isNumber(values[i]) {
+			if values[i] = r.value(&s.all[i], i); !finite.Real(values[i]) {
 				values[i] = math.NaN()
 			}
 		}
-		if r.why != nil || slices.ContainsFunc(values, isNumber) {
+		if r.why != nil || slices.ContainsFunc(values, finite.Real) {
 			c.Add(r.Quantity, values)
 		}
 	}
@@ -233,7 +232,7 @@ const dBPerShare = gain.DBPerNeper / 2
 func (s *subject) dataTerms() (ofPeak, ofTotal, ofBoth []analysis.Term) {
 	bound := func(name string, share func(figures) float64) []analysis.Term {
 		standardDB := curve.Map(s.all, func(g figures) float64 {
-			if u := dBPerShare * share(g) / uncertainty.Rectangular.Divisor(); isNumber(u) {
+			if u := dBPerShare * share(g) / uncertainty.Rectangular.Divisor(); finite.Real(u) {
 				return u
 			}
 			return 0
@@ -273,7 +272,7 @@ func (s *subject) noise() []analysis.Term {
 		return nil
 	}
 	standardDB, dof := uncertainty.TraceNoise(analysis.Pick(strongest.S21, s.rows))
-	if standardDB == nil || !isNumber(slices.Max(standardDB)) {
+	if standardDB == nil || !finite.Real(slices.Max(standardDB)) {
 		return nil
 	}
 	return []analysis.Term{{Name: "noise", StandardDB: standardDB, Dof: curve.Constant(len(standardDB), dof)}}

@@ -9,6 +9,7 @@ import (
 	"antcal/compute/sphere"
 	"antcal/config"
 	"antcal/model/internal/analysis"
+	"antcal/model/internal/finite"
 	"antcal/model/view"
 )
 
@@ -125,7 +126,7 @@ func (d *drawing) levelDB(power float64) float64 { return max(toDB(power), toDB(
 func (d *drawing) polar(title, caption string) view.Chart {
 	c := view.Chart{Title: title, Caption: d.caption + caption, Kind: view.Polar, X: view.Axis{Label: "Angle", Unit: "deg"}, Y: d.axis()}
 	// While cuts follow one another they share a scale, so that a weak one looks weak.
-	if rimDB := 5 * math.Ceil(toDB(d.peak.Power)/5); d.unfinished && isNumber(rimDB) {
+	if rimDB := 5 * math.Ceil(toDB(d.peak.Power)/5); d.unfinished && finite.Real(rimDB) {
 		c.Y.Min, c.Y.Max = rimDB-40, rimDB
 	}
 	return c
@@ -268,7 +269,7 @@ func (d *drawing) facts(i int) []view.Fact {
 			decimals = 1
 		}
 		switch {
-		case isNumber(value):
+		case finite.Real(value):
 			facts = append(facts, view.Fact{Name: r.Label, Value: analysis.Number(math.Round(value*100)/100+0, decimals) + " " + r.Unit})
 		case r.why != nil && !d.unfinished:
 			facts = append(facts, view.Fact{Name: r.Label, Value: "none"})

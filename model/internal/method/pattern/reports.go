@@ -10,6 +10,7 @@ import (
 	"antcal/compute/sphere"
 	"antcal/config"
 	"antcal/model/internal/analysis"
+	"antcal/model/internal/finite"
 	"antcal/model/view"
 )
 
@@ -135,7 +136,7 @@ func (s *subject) doubts() (warnings []string) {
 		report(func(g *figures, _ int) bool { return toDB(g.totals.Sphere) > mostEfficientDB },
 			"the efficiency is above 100 %%, which no passive antenna reaches; check the range calibration and the step")
 	}
-	if s.model != nil && !slices.ContainsFunc(s.all, func(g figures) bool { return isNumber(g.deviation.rmsDB) }) {
+	if s.model != nil && !slices.ContainsFunc(s.all, func(g figures) bool { return finite.Real(g.deviation.rmsDB) }) {
 		warnings = append(warnings, fmt.Sprintf("the model has %s, and shares no frequency or no direction with %s; compute it where the antenna was measured",
 			analysis.Points(s.model.gridHz), s.name))
 	}
@@ -187,7 +188,7 @@ func (s *subject) facts() []view.Fact {
 		add("range length", "not given, so not checked")
 	}
 	for _, r := range s.readings() {
-		missing := func(i int) bool { return !isNumber(r.value(&s.all[i], i)) }
+		missing := func(i int) bool { return !finite.Real(r.value(&s.all[i], i)) }
 		where := analysis.Where(s.gridHz, missing)
 		if r.Quantity == axialRatio && s.phaseRad == nil {
 			add("axial ratio", "takes both channels to have the same phase, which no calibration confirms")

@@ -10,6 +10,7 @@ import (
 	"antcal/config"
 	"antcal/instruments"
 	"antcal/model/internal/analysis"
+	"antcal/model/internal/finite"
 	"antcal/model/internal/method/mast"
 	"antcal/model/internal/sweep"
 )
@@ -103,11 +104,11 @@ func readingsAt(in analysis.Input, antenna string, frequencyHz float64) (standar
 		} else if s.S21 != nil {
 			r.levelDB, r.ratio = gain.AmplitudeDB(s.S21[i]), true
 		}
-		if finite(beside.levelDB) {
+		if finite.Real(beside.levelDB) {
 			standard, r.beside = append(standard, beside), &beside
 		}
 		switch {
-		case !finite(r.levelDB):
+		case !finite.Real(r.levelDB):
 		case isStandard(in.Job, s):
 			if readsOpenCircuit(in.Job) {
 				r.kind = openCircuit
@@ -122,8 +123,6 @@ func readingsAt(in analysis.Input, antenna string, frequencyHz float64) (standar
 	slices.SortStableFunc(own, byHeight)
 	return standard, own
 }
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // partner returns the standard's reading at the same height: of the same row, or else of the same repeat, or any.
 func partner(r reading, standard []reading) (found *reading) {

@@ -11,6 +11,7 @@ import (
 	"antcal/compute/heightscan"
 	"antcal/config"
 	"antcal/model/internal/analysis"
+	"antcal/model/internal/finite"
 	"antcal/model/internal/method/mast"
 	"antcal/model/internal/method/pairs"
 	"antcal/model/internal/sweep"
@@ -126,7 +127,7 @@ func (s scan) couple(in analysis.Input) (coupled, error) {
 		departureDB, sourceDB, patternDB := make([]float64, n), make([]float64, n), make([]float64, n)
 		for i := range s.gridHz {
 			p := s.peakAt(in.Job, i)
-			if sum := p.topDB - p.bestDB + p.departureDB; math.IsNaN(sum) || math.IsInf(sum, 0) {
+			if sum := p.topDB - p.bestDB + p.departureDB; !finite.Real(sum) {
 				return c, analysis.DataErrorf("%s: S21 is zero or no number at %s, so no gain follows from it; measure again, or leave that frequency out with [frequency]",
 					c.Source, analysis.Hz(s.gridHz[i]))
 			}
